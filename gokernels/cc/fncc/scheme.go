@@ -1,0 +1,68 @@
+// Package fncc is FNCC (Xu et al., arXiv 2405.07608): HPCC's control law, fed by
+// telemetry that switches write into ACKs.
+//
+// Its three kernels work alone: Table inserts records at the congestion point,
+// Receiver stamps N, and Sender computes the window at the reaction point.
+package fncc
+
+import (
+	"github.com/fncc-sim/fncc/gokernels/cc"
+	"github.com/fncc-sim/fncc/gokernels/cc/internal/hpcclaw"
+	"github.com/fncc-sim/fncc/gokernels/param"
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
+
+const ourChoice = "our choice; the paper leaves it open"
+
+func params() []param.Spec {
+	return append(hpcclaw.Params(),
+		param.Bool("lastHopSpeedup", true, "Jump to the fair share when the last hop is congested (LHCS).").From("FNCC paper"),
+		param.Float("alpha", 1.05, "Last-hop load above which the speed-up acts.").From("FNCC paper"),
+		param.Float("beta", 0.9, "Part of the fair share that the speed-up takes.").Range(0.01, 1).From("FNCC paper"),
+		param.Time("tablePeriod", units.Microsecond, "Refresh period of the switch's table; 0 keeps it always fresh.").From(ourChoice),
+		param.Choice("smoothing", "Smooth the largest load, or smooth each hop and take the largest.", "afterMax", "perHop").From("HPCC simulator"),
+	)
+}
+
+// Scheme describes FNCC.
+func Scheme() cc.Scheme {
+	return cc.Scheme{
+		Name:      "fncc",
+		Doc:       "FNCC: switches write telemetry into ACKs, and the receiver adds its number of flows.",
+		Params:    params(),
+		Telemetry: cc.OnAcks,
+		Repace:    true,
+		Inputs:    []string{"hop", "load", "smoothedLoad", "flows"},
+		New: func(v param.Values, net cc.Network) (cc.Parts, error) {
+			config, period := readConfig(v), v.Time("tablePeriod")
+			return cc.Parts{
+				NewSender:   func(flow cc.Flow) cc.Sender { return NewSender(config, net.Format, flow) },
+				NewReceiver: func() cc.Receiver { return &Receiver{} },
+				NewSwitch:   func(sw cc.Switch) any { return NewTable(period, sw.Ports()) },
+			}, nil
+		},
+	}
+}
+
+// Config holds a Sender's checked parameters.
+type Config struct {
+	law             hpcclaw.Config
+	speedup, perHop bool
+	alpha, beta     float64
+}
+
+// NewConfig checks parameters, named as in Scheme. With nil it gives the defaults.
+func NewConfig(given param.Given) (Config, error) {
+	v, err := param.Resolve(params(), given)
+	if err != nil {
+		return Config{}, err
+	}
+	return readConfig(v), nil
+}
+
+func readConfig(v param.Values) Config {
+	return Config{
+		law: hpcclaw.Read(v), speedup: v.Bool("lastHopSpeedup"), perHop: v.Text("smoothing") == "perHop",
+		alpha: v.Float("alpha"), beta: v.Float("beta"),
+	}
+}

@@ -1,0 +1,93 @@
+// Package hpcc is HPCC (Li et al., SIGCOMM 2019), as its authors' simulator runs it.
+package hpcc
+
+import (
+	"github.com/fncc-sim/fncc/gokernels/cc"
+	"github.com/fncc-sim/fncc/gokernels/cc/internal/hpcclaw"
+	"github.com/fncc-sim/fncc/gokernels/param"
+	"github.com/fncc-sim/fncc/gokernels/telemetry"
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
+
+// Scheme describes HPCC.
+func Scheme() cc.Scheme {
+	return cc.Scheme{
+		Name: "hpcc",
+		Doc:  "HPCC: data frames collect telemetry, ACKs echo it, and the sender sizes its window from the busiest hop.",
+		Params: append(hpcclaw.Params(),
+			param.Bool("fastReact", true, "React to every ACK, not only once a round trip.").From("HPCC paper")),
+		Telemetry: cc.OnData,
+		Repace:    true,
+		Inputs:    []string{"hop", "load", "smoothedLoad"},
+		New: func(v param.Values, net cc.Network) (cc.Parts, error) {
+			config, fastReact := hpcclaw.Read(v), v.Bool("fastReact")
+			return cc.Parts{
+				NewSender: func(flow cc.Flow) cc.Sender {
+					return &sender{
+						law: hpcclaw.New(config, flow), format: net.Format, fastReact: fastReact,
+						perRTT:        1 / float64(flow.BaseRTT),
+						perWindowTime: float64(flow.LineRate) / (float64(flow.BDP) * units.BitPicosPerByte),
+					}
+				},
+				NewSwitch: NewSwitch,
+			}, nil
+		},
+	}
+}
+
+// NewSwitch returns HPCC's switch part, for any scheme with telemetry on data.
+func NewSwitch(cc.Switch) any { return stamper{} }
+
+type stamper struct{}
+
+func (stamper) Stamp(now units.Time, _, egress *cc.Port) telemetry.Record {
+	return egress.Codec.Encode(now, egress.Sent, egress.Queue)
+}
+
+type sender struct {
+	law                   hpcclaw.Law
+	format                *telemetry.Format
+	perRTT, perWindowTime float64
+	fastReact, started    bool
+	hop                   int
+	load                  float64
+	previous              telemetry.Stack
+}
+
+func (s *sender) Start(units.Time) cc.Limit { return s.law.Limit() }
+
+func (s *sender) OnAck(_ units.Time, ack *cc.Ack) cc.Limit {
+	if !s.started || !s.previous.SamePath(ack.Telemetry) {
+		s.started, s.previous, s.law.Mark = true, *ack.Telemetry, ack.Next
+	} else if (s.fastReact || ack.Acked > s.law.Mark) && s.measure(ack.Telemetry.Hops()) {
+		s.law.Update(ack)
+	}
+	return s.law.Limit()
+}
+
+// measure smooths the busiest hop's load into U. It reports false if no record has moved on.
+func (s *sender) measure(records []telemetry.Record) bool {
+	hop, largest, span := -1, -1.0, units.Time(0)
+	previous := s.previous.Records[:len(records)]
+	for i, record := range records {
+		if record.Timestamp() == previous[i].Timestamp() {
+			continue
+		}
+		load, elapsed := s.format.Of(record).Load(previous[i], record, s.perWindowTime)
+		previous[i] = record
+		if load > largest {
+			hop, largest, span = i, load, elapsed
+		}
+	}
+	if hop < 0 {
+		return false
+	}
+	weight := min(float64(span)*s.perRTT, 1)
+	s.law.Load += weight * (largest - s.law.Load)
+	s.hop, s.load = hop, largest
+	return true
+}
+
+func (s *sender) Explain(values []float64) {
+	values[0], values[1], values[2] = float64(s.hop), s.load, s.law.Load
+}

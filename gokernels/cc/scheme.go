@@ -1,0 +1,102 @@
+// Package cc is the interface between congestion-control schemes and the NICs
+// and switches that run them.
+//
+// A scheme is a set of state machines without I/O. It is handed the time and an
+// event, and answers with what to do. It must keep no clock, goroutine or
+// global state, and should allocate nothing per packet. Parts that belong to
+// different nodes may run on different threads, so they share only constants.
+package cc
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/fncc-sim/fncc/gokernels/param"
+	"github.com/fncc-sim/fncc/gokernels/telemetry"
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
+
+// Carrier says which frames collect telemetry.
+type Carrier uint8
+
+// The carriers.
+const (
+	NoTelemetry Carrier = iota
+	OnData              // data frames collect records, and ACKs echo them
+	OnAcks              // ACKs collect records, so they must retrace the data's path
+)
+
+// Scheme describes a congestion-control scheme.
+type Scheme struct {
+	// Name selects the scheme in ini files and names its module there.
+	Name   string
+	Doc    string
+	Params []param.Spec
+
+	Telemetry      Carrier
+	Timestamps     bool     // data carries its send time and ACKs echo it
+	Repace         bool     // a new rate also moves the pending packet's deadline
+	SwitchNotifies bool     // Tick sends notifications, so a switch with a queue wakes for it
+	Inputs         []string // what an Explainer reports
+
+	// New checks the parameters and returns the parts for one run.
+	New func(values param.Values, net Network) (Parts, error)
+}
+
+// Network is what a scheme may know about the whole network.
+type Network struct {
+	Format *telemetry.Format
+}
+
+// Parts makes a scheme's state machines. Only NewSender is required.
+type Parts struct {
+	NewSender   func(Flow) Sender
+	NewReceiver func() Receiver
+	// NewSwitch returns a Stamper, a Ticker or both.
+	NewSwitch func(Switch) any
+	// Marking turns ECN on, and gives the curve for a port of this rate.
+	Marking func(units.BitRate) Marking
+}
+
+// Registry is a set of schemes. Its zero value is empty.
+type Registry struct {
+	schemes []Scheme
+}
+
+var identifier = regexp.MustCompile(`^[a-z][A-Za-z0-9]*$`)
+
+// Register adds schemes. It refuses one that is incomplete or whose name is taken.
+func (r *Registry) Register(schemes ...Scheme) error {
+	for _, s := range schemes {
+		for _, name := range slices.Concat([]string{s.Name}, param.Names(s.Params), s.Inputs) {
+			if !identifier.MatchString(name) {
+				return fmt.Errorf("scheme %q: the name %q must be letters and digits, starting in lower case", s.Name, name)
+			}
+		}
+		if s.New == nil {
+			return fmt.Errorf("scheme %q has no New function", s.Name)
+		}
+		if _, err := r.Lookup(s.Name); err == nil {
+			return fmt.Errorf("scheme %q is registered twice", s.Name)
+		}
+		r.schemes = append(r.schemes, s)
+	}
+	return nil
+}
+
+// All returns the schemes in the order of registration.
+func (r *Registry) All() []Scheme { return slices.Clone(r.schemes) }
+
+// Lookup finds a scheme by name.
+func (r *Registry) Lookup(name string) (Scheme, error) {
+	var names []string
+	for _, s := range r.schemes {
+		if s.Name == name {
+			return s, nil
+		}
+		names = append(names, s.Name)
+	}
+	return Scheme{}, fmt.Errorf("unknown scheme %q (known: %s)%s", name, strings.Join(names, ", "), param.Suggest(name, names))
+}

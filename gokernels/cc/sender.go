@@ -1,0 +1,81 @@
+package cc
+
+import (
+	"github.com/fncc-sim/fncc/gokernels/telemetry"
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
+
+// Flow is what a sender knows when it starts.
+type Flow struct {
+	LineRate units.BitRate // of the sender's NIC
+	BaseRTT  units.Time    // T: the round trip with empty queues
+	BDP      units.Bytes   // the window that fills the line for BaseRTT
+	Payload  units.Bytes   // of a full packet
+	Frame    units.Bytes   // a full packet on the wire, with all overhead
+	Switches int           // on the flow's path
+}
+
+// Per100G scales a value that its source gives for 100 Gb/s to the line rate.
+func (f Flow) Per100G(value float64) float64 { return value * float64(f.LineRate) / 100e9 }
+
+// Limit is what a flow may do until its sender's next event.
+type Limit struct {
+	// Window bounds the unacknowledged payload. It is tested before a packet is
+	// sent, so any positive window lets one out. Zero means no window.
+	Window units.Bytes
+	// Rate paces whole frames. Zero means the line rate.
+	Rate units.BitRate
+	// WakeAt asks for OnTimer at that time, which must lie ahead. Zero means no timer.
+	WakeAt units.Time
+}
+
+// Ack is an acknowledgement, or a negative one. It is valid only during OnAck.
+type Ack struct {
+	Acked     units.Bytes      // cumulative payload
+	New       units.Bytes      // the part of Acked that is news
+	Next      units.Bytes      // first payload byte not yet sent
+	RTT       units.Time       // if the scheme has Timestamps
+	Marked    bool             // a packet that it covers was ECN-marked
+	Flows     uint16           // N, from the receiver's Reply
+	Telemetry *telemetry.Stack // if the scheme has Telemetry
+}
+
+// Notification is a congestion notification packet (CNP), or a credit.
+type Notification struct {
+	Value  uint32 // the scheme's own meaning
+	Origin uint32 // differs for each switch port; 0 for the receiver
+}
+
+// Sender is the reaction point of one flow. It may also implement Notified,
+// Timed, SendObserver, LossObserver and Explainer.
+type Sender interface {
+	// Start is called once, before the first packet.
+	Start(now units.Time) Limit
+	OnAck(now units.Time, ack *Ack) Limit
+}
+
+// Notified is a Sender that reacts to notification packets.
+type Notified interface {
+	OnNotify(now units.Time, n Notification) Limit
+}
+
+// Timed is a Sender that sets Limit.WakeAt.
+type Timed interface {
+	OnTimer(now units.Time) Limit
+}
+
+// SendObserver is a Sender that counts the frames sent.
+type SendObserver interface {
+	OnSend(now units.Time, frame units.Bytes) Limit
+}
+
+// LossObserver is a Sender that reacts to loss. The NIC retransmits by itself.
+type LossObserver interface {
+	OnLoss(now units.Time, timeout bool) Limit
+}
+
+// Explainer is a Sender that shows a trace the inputs of its latest decision.
+type Explainer interface {
+	// Explain fills in one value for each of Scheme.Inputs.
+	Explain(values []float64)
+}

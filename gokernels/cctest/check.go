@@ -1,0 +1,121 @@
+package cctest
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"github.com/fncc-sim/fncc/gokernels/cc"
+	"github.com/fncc-sim/fncc/gokernels/fabric"
+	"github.com/fncc-sim/fncc/gokernels/telemetry"
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
+
+// Check runs each of Basics as a subtest.
+func Check(t *testing.T, scheme cc.Scheme) {
+	for _, basic := range Basics() {
+		t.Run(basic.Name, func(t *testing.T) {
+			t.Parallel()
+			if err := basic.Run(scheme); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+}
+
+// Basic is something that any scheme should manage with its defaults.
+type Basic struct {
+	Name string
+	Run  func(cc.Scheme) error
+}
+
+// Basics lists the checks. They run on links of 100 Gb/s and 1.5 µs.
+func Basics() []Basic {
+	return []Basic{
+		{"fills a link alone", fillsLink},
+		{"shares a link", sharesLink},
+		{"survives loss", survivesLoss},
+		{"survives counter wrap-around", survivesWrap},
+	}
+}
+
+func star() *Scenario { return Star(3, 100*units.Gbps, 1500*units.Nanosecond) }
+
+func runFlows(s *Scenario, scheme cc.Scheme, flows string) (*Outcome, error) {
+	var registry cc.Registry
+	if err := registry.Register(scheme); err != nil {
+		return nil, err
+	}
+	s.Limit = 10 * units.Second
+	o, err := s.Set("", "scheme", scheme.Name).Set("flows", "list", flows).Run(&registry)
+	if err != nil {
+		return nil, err
+	}
+	for id, flow := range o.Flows() {
+		if flow.State != fabric.Completed {
+			return nil, fmt.Errorf("flow %d of %q did not complete: %v", id, flows, o.Remarks)
+		}
+	}
+	return o, nil
+}
+
+func fillsLink(scheme cc.Scheme) error {
+	o, err := runFlows(star(), scheme, "0 2 10MB 0s")
+	if err == nil && o.Slowdown(0) > 1.12 {
+		err = fmt.Errorf("a lone flow took %.3f times its ideal time; at most 1.12 is allowed", o.Slowdown(0))
+	}
+	return err
+}
+
+// sharesLink looks at the last 20 of 60 ms, since rate-based schemes converge slowly.
+func sharesLink(scheme cc.Scheme) error {
+	s := star()
+	s.Set("", "samplePeriod", 0.02)
+	for host := range 2 {
+		Assign(&s.Nodes[host].Ports[0].Params, "sampled", true)
+	}
+	o, err := runFlows(s, scheme, "0 2 10GB 0s stop=60ms; 1 2 10GB 0s stop=60ms")
+	if err != nil {
+		return err
+	}
+	a, b := o.Samples["node0.eth[0].throughput"][3].Value, o.Samples["node1.eth[0].throughput"][3].Value
+	if jain := (a + b) * (a + b) / (2 * (a*a + b*b)); !(jain >= 0.9) || a+b < 80e9 {
+		return fmt.Errorf("two flows got %.1f and %.1f Gb/s of payload; they need 80 Gb/s together and a Jain index of 0.9", a/1e9, b/1e9)
+	}
+	return nil
+}
+
+func survivesLoss(scheme cc.Scheme) error {
+	s := star().Set("", "retransmitTimeout", 0.001)
+	Assign(&s.Nodes[2].Ports[0].Params, "lossRate", 0.01)
+	o, err := runFlows(s, scheme, "0 2 1MB 0s; 1 2 1MB 0s")
+	if err == nil && o.Scalar("packetsDropped") == 0 {
+		err = fmt.Errorf("the check lost no packet")
+	}
+	return err
+}
+
+// survivesWrap runs the same flows twice. The second time, the timestamp wraps
+// while they run and the byte counter, advanced by an earlier flow, does too.
+func survivesWrap(scheme cc.Scheme) error {
+	codec, err := telemetry.Standard().ForRate(100 * units.Gbps)
+	if err != nil {
+		return err
+	}
+	start := (codec.TimeUnit<<24)/units.Millisecond*units.Millisecond + 520*units.Microsecond
+	earlier := codec.SentUnit<<20 - 4*units.MB
+	pair := func(at units.Time) string { return fmt.Sprintf("0 2 4MB %v; 1 2 4MB %v", at, at) }
+	plain, err := runFlows(star(), scheme, pair(0))
+	if err != nil {
+		return err
+	}
+	wrapped, err := runFlows(star(), scheme, fmt.Sprintf("0 2 %v 0s; %s", earlier, pair(start)))
+	if err != nil {
+		return err
+	}
+	before, after := plain.Slowdown(0)+plain.Slowdown(1), wrapped.Slowdown(1)+wrapped.Slowdown(2)
+	if math.Abs(after/before-1) > 0.1 {
+		return fmt.Errorf("two flows had a mean slowdown of %.3f, but of %.3f when the counters wrapped", before/2, after/2)
+	}
+	return nil
+}

@@ -1,0 +1,139 @@
+package fabric
+
+import (
+	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/internal/route"
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
+
+// ideal is how a flow fares alone in the network, never throttled.
+type ideal struct {
+	arrival, completion units.Time
+	// For bounds on shared links: how long the flow occupies the first and the
+	// last link, and how long it spends elsewhere after the one and before the other.
+	onFirst, afterFirst units.Time
+	onLast, beforeLast  units.Time
+}
+
+// IdealFCT returns the time that a flow would take alone, from its start to its
+// last ACK. If links fail, it is the least over the paths that the flow may take.
+func (n *Network) IdealFCT(flow uint32) units.Time { return n.ideal(flow).completion }
+
+func (n *Network) ideal(id uint32) ideal {
+	src, dst, hash := n.ends(id)
+	best := ideal{completion: units.Never}
+	for _, e := range n.epochs {
+		out, reached := e.Path(make([]route.End, 0, usualPath), src, dst, hash)
+		back, _ := e.Path(make([]route.End, 0, usualPath), dst, src, hash)
+		if !reached {
+			continue
+		}
+		if alone := n.pipeline(n.shared.Plan.Flows[id].Bytes, out, back); alone.completion < best.completion {
+			best = alone
+		}
+	}
+	return best
+}
+
+// pipeline solves the store-and-forward pipeline exactly. A train of equal
+// frames leaves a link one first-frame latency, plus one period of the slowest
+// link so far for each further frame, after it started. The last frame, which
+// may be shorter, follows that train at every link, and so does its ACK.
+func (n *Network) pipeline(bytes units.Bytes, out, back []route.End) ideal {
+	f := &n.shared.Framing
+	ahead := units.Time(f.Packets(bytes) - 1) // full packets before the last
+	fullSize, lastSize := f.Data(f.Payload)+f.Gap, f.Data(bytes-units.Bytes(ahead)*f.Payload)+f.Gap
+	if n.tooSlow(bytes, out) {
+		return ideal{completion: units.Never - 1}
+	}
+	var result ideal
+	var first, last, period units.Time // arrivals of the first and the last frame at the next node
+	for i, end := range out {
+		link := n.graph.Link(end)
+		s := device.NewSerializer(link.Rate)
+		full, short := s.Time(fullSize), s.Time(lastSize)
+		if ahead == 0 {
+			full = short
+		}
+		period = max(period, full)
+		result.onLast, result.beforeLast = ahead*full+short, first+link.Delay
+		if result.afterFirst += link.Delay; i == 0 {
+			result.onFirst = result.onLast
+		} else {
+			result.afterFirst += short
+		}
+		if ahead > 0 {
+			last = max(last, first+full+(ahead-1)*period)
+		}
+		first, last = first+full+link.Delay, last+short+link.Delay
+	}
+	result.arrival = last
+
+	every := units.Time(n.shared.AckEvery)
+	acksAhead, ackPeriod := ahead/every, every*period
+	first += (every - 1) * period
+	for _, end := range back {
+		link := n.graph.Link(end)
+		ack := device.NewSerializer(link.Rate).Time(f.Ack + f.Gap)
+		if ackPeriod = max(ackPeriod, ack); acksAhead > 0 {
+			last = max(last, first+ack+(acksAhead-1)*ackPeriod)
+		}
+		first, last = first+ack+link.Delay, last+ack+link.Delay
+	}
+	result.completion = min(last, units.Never-1)
+	return result
+}
+
+// tooSlow reports whether some link alone needs longer than any run.
+func (n *Network) tooSlow(bytes units.Bytes, path []route.End) bool {
+	for _, end := range path {
+		if float64(bytes)*units.BitPicosPerByte/float64(n.graph.Link(end).Rate) > float64(units.Never) {
+			return true
+		}
+	}
+	return false
+}
+
+// operationTimes returns, for each incast or collective, when its last byte
+// arrived (0 if it has not), and a lower bound: the longest chain of flows run
+// alone, or the work of the busiest host link.
+func (n *Network) operationTimes() (actual, least []units.Time) {
+	type hostLink struct {
+		operation, host int32
+		inbound         bool
+	}
+	type work struct{ elsewhere, busy units.Time }
+	plan := n.shared.Plan
+	actual, least = make([]units.Time, len(plan.Operations)), make([]units.Time, len(plan.Operations))
+	ready, links, unfinished := map[uint32]units.Time{}, map[hostLink]work{}, map[int32]bool{}
+	for i, flow := range plan.Flows {
+		if flow.Operation == 0 {
+			continue
+		}
+		op, alone, start := flow.Operation-1, n.ideal(uint32(i)), ready[uint32(i)]
+		delete(ready, uint32(i))
+		for _, next := range plan.Successors[uint32(i)] {
+			ready[next] = max(ready[next], start+alone.arrival)
+		}
+		least[op] = max(least[op], start+alone.arrival)
+		for key, add := range map[hostLink]work{
+			{op, flow.Src, false}: {alone.afterFirst, alone.onFirst},
+			{op, flow.Dst, true}:  {start + alone.beforeLast, alone.onLast},
+		} {
+			if known, ok := links[key]; ok {
+				add = work{min(add.elsewhere, known.elsewhere), add.busy + known.busy}
+			}
+			links[key] = add
+		}
+		actual[op], unfinished[op] = max(actual[op], flow.Arrival-plan.Operations[op].Start), unfinished[op] || flow.Arrival == 0
+	}
+	for key, w := range links {
+		least[key.operation] = max(least[key.operation], w.elsewhere+w.busy)
+	}
+	for op := range actual {
+		if unfinished[int32(op)] {
+			actual[op] = 0
+		}
+	}
+	return actual, least
+}

@@ -1,0 +1,181 @@
+package fabric
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/internal/route"
+	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
+
+// Limits of routing state.
+const (
+	maxLinkEvents   = 1000
+	maxRouteEntries = 1 << 28 // switches times edge switches, over all sets of working links
+)
+
+// linkSettings holds what the interfaces' parameters ask for.
+type linkSettings struct {
+	loss    map[route.End]float64
+	sampled []route.End
+	changes []linkChange
+	events  map[int32][]device.LinkEvent // by node
+}
+
+// linkChange is the start (+1) or the end (-1) of an outage.
+type linkChange struct {
+	at    units.Time
+	port  route.End
+	delta int
+}
+
+// epoch holds the routes from some time on.
+type epoch struct {
+	from units.Time
+	*route.Routes
+}
+
+func (n *Network) readLinks() (*linkSettings, error) {
+	links := &linkSettings{loss: map[route.End]float64{}, events: map[int32][]device.LinkEvent{}}
+	specs, files := InterfaceModule().Params, map[string]bool{}
+	for i, node := range n.Setup.Nodes {
+		for j, port := range node.Ports {
+			if len(port.Params) == 0 {
+				continue
+			}
+			v, err := n.resolve(n.Setup.PortName(i, j), specs, port.Params)
+			if err != nil {
+				return nil, err
+			}
+			end := route.End{Node: int32(i), Port: int32(j)}
+			for _, side := range []route.End{end, n.graph.Opposite(end)} {
+				links.loss[side] = max(links.loss[side], v.Float("lossRate"))
+			}
+			if err := links.addOutages(end, v.Text("outages")); err != nil {
+				return nil, v.Errorf("outages", "outages: %w", err)
+			}
+			if peer := &n.Setup.Nodes[port.Peer]; peer.Kind == ForeignHost && (v.Float("lossRate") > 0 || v.Text("outages") != "") {
+				return nil, v.Blame("loss and outages need our interfaces at both ends of a link, which "+peer.Name+" lacks", "lossRate", "outages")
+			}
+			if v.Bool("sampled") {
+				links.sampled = append(links.sampled, end)
+			}
+			if file := v.Text("captureFile"); files[file] {
+				return nil, v.Errorf("captureFile", "two ports would write the capture file %q", file)
+			} else if file != "" && n.compatible {
+				return nil, v.Errorf("captureFile", "framing = %q has no real frames to capture", simulatorFraming)
+			} else if file != "" {
+				files[file], n.Captures = true, append(n.Captures, Capture{i, j, file})
+			}
+		}
+	}
+	slices.SortStableFunc(links.changes, func(a, b linkChange) int { return cmp.Compare(a.at, b.at) })
+	return links, nil
+}
+
+func (l *linkSettings) addOutages(port route.End, text string) error {
+	for item := range strings.FieldsSeq(strings.ReplaceAll(text, ",", " ")) {
+		downText, upText, isRange := strings.Cut(item, "..")
+		if !isRange {
+			return fmt.Errorf(`%q is not "DOWN..UP" or "DOWN.."`, item)
+		}
+		down, err := traffic.ParseTime(downText)
+		if err != nil {
+			return err
+		}
+		l.changes = append(l.changes, linkChange{down, port, +1})
+		if upText != "" {
+			up, err := traffic.ParseTime(upText)
+			if err != nil {
+				return err
+			} else if up <= down {
+				return fmt.Errorf("%q ends before it starts", item)
+			}
+			l.changes = append(l.changes, linkChange{up, port, -1})
+		}
+		if len(l.changes) > maxLinkEvents {
+			return fmt.Errorf("links go down or up more than the limit of %d times", maxLinkEvents)
+		}
+	}
+	return nil
+}
+
+// computeRoutes routes the intact network, and again after each change of a
+// link between switches. All switches adopt new routes at the instant of the change.
+func (n *Network) computeRoutes(links *linkSettings) error {
+	if entries := (len(links.changes) + 1) * len(n.graph.Nodes) * n.graph.Edges(); entries > maxRouteEntries {
+		switches := 0
+		for _, node := range n.graph.Nodes {
+			if node.IsSwitch {
+				switches++
+			}
+		}
+		if entries = entries / len(n.graph.Nodes) * switches; entries > maxRouteEntries {
+			return n.failAt("", "the forwarding tables would have %d entries; the limit is %d", entries, maxRouteEntries)
+		}
+	}
+	n.addEpoch(0, nil)
+	if err := n.checkConnected(); err != nil {
+		return err
+	}
+	outages, down := map[route.End]int{}, map[route.End]bool{}
+	for first, next := 0, 0; first < len(links.changes); first = next {
+		at, before := links.changes[first].at, maps.Clone(down)
+		for ; next < len(links.changes) && links.changes[next].at == at; next++ {
+			change := links.changes[next]
+			outages[change.port] += change.delta
+			outages[n.graph.Opposite(change.port)] += change.delta
+		}
+		reroute := false
+		for _, change := range links.changes[first:next] {
+			ends := []route.End{change.port, n.graph.Opposite(change.port)}
+			for _, end := range ends {
+				if down[end] = outages[end] > 0; down[end] != before[end] {
+					before[end] = down[end]
+					links.events[end.Node] = append(links.events[end.Node], device.LinkEvent{At: at, Port: int(end.Port), Down: down[end]})
+					reroute = reroute || (n.graph.Nodes[ends[0].Node].IsSwitch && n.graph.Nodes[ends[1].Node].IsSwitch)
+				}
+			}
+		}
+		if reroute {
+			routes := n.addEpoch(at, down)
+			for i, node := range n.graph.Nodes {
+				if node.IsSwitch {
+					links.events[int32(i)] = append(links.events[int32(i)], device.LinkEvent{At: at, Port: -1, Routes: &routes.Tables[i]})
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func (n *Network) addEpoch(from units.Time, down map[route.End]bool) *route.Routes {
+	var routes *route.Routes
+	if wanted := n.params.Int("trees"); n.params.Text("routing") == "ecmp" {
+		routes = n.graph.ECMP(down)
+	} else if routes = n.graph.SpanningTrees(wanted, n.Setup.Seed, down); routes.Trees < wanted {
+		n.warn(fmt.Sprintf("from %v on, only %d of the %d spanning trees fit without a risk of deadlock", from, routes.Trees, wanted))
+	}
+	n.epochs = append(n.epochs, epoch{from, routes})
+	return routes
+}
+
+func (n *Network) checkConnected() error {
+	first := slices.IndexFunc(n.Setup.Nodes, func(node NodeSetup) bool { return node.Kind != Switch })
+	var path []route.End
+	for i, node := range n.Setup.Nodes {
+		if node.Kind == Switch || i == first {
+			continue
+		}
+		var reached bool
+		if path, reached = n.epochs[0].Path(path[:0], first, i, 0); !reached {
+			return n.failAt(node.Where, "host %s is unreachable from %s", node.Name, n.Setup.Nodes[first].Name)
+		}
+	}
+	return nil
+}

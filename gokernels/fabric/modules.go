@@ -1,0 +1,181 @@
+package fabric
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fncc-sim/fncc/gokernels/cc"
+	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
+	"github.com/fncc-sim/fncc/gokernels/param"
+	"github.com/fncc-sim/fncc/gokernels/telemetry"
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
+
+const (
+	fromPaper     = "FNCC paper"
+	fromSimulator = "HPCC simulator"
+	// simulatorFraming is the value of framing that copies that simulator.
+	simulatorFraming = "hpccSimulator"
+)
+
+// Module is a NED module whose parameters the kernels read.
+type Module struct {
+	Name   string // as ini keys name it
+	Type   string // qualified NED type
+	Doc    string
+	Params []param.Spec
+}
+
+// ControllerModule declares the settings of a whole network.
+func ControllerModule() Module {
+	return Module{"controller", "fncc.base.ControllerBase", "Settings of the whole network and of all its NICs.", []param.Spec{
+		param.Text("scheme", "fncc", "The congestion-control scheme. Its parameters are in the submodule of that name."),
+		param.Choice("routing", "Symmetric ECMP for Clos networks, or spanning trees for any graph.", "ecmp", "spanningTrees").From(fromPaper),
+		param.Int("trees", 4, "Number of spanning trees.").Range(1, 64).From("our choice"),
+		param.Choice("framing", "Real RoCEv2 frames, or the HPCC simulator's sizes, base RTT and telemetry units.", "rocev2", simulatorFraming),
+		param.Size("maxFrame", 1518, "Largest frame, from which the payload is derived.").Range(256, 9216).From(fromPaper),
+		param.Size("payload", 0, "Payload of a full packet; replaces maxFrame.").Range(4, 9000).Derive("what fits into maxFrame"),
+		param.Int("telemetrySlots", 0, "Records that a frame has room for.").Range(1, telemetry.MaxHops).Derive("5, or the longest path if longer").From(fromSimulator),
+		param.Int("telemetryMultiplier", 1, "Multiplies the byte units of a record under hpccSimulator framing.").Range(1, 1024).From(fromSimulator),
+		param.Time("baseRtt", 0, "T, the round-trip time that schemes assume.").Range(1e-9, 10).Derive("computed from the topology").From(fromSimulator),
+		param.Choice("baseRttScope", "Compute T for the network's longest path, or for each flow's own.", "network", "flow").From(fromSimulator),
+		param.Int("ackEvery", 1, "One cumulative ACK for this many packets.").AtLeast(1).From(fromSimulator),
+		param.Bool("priorityAcks", false, "Send ACKs ahead of data, in priority 7.").From("FNCC paper: one traffic class"),
+		param.Bool("pacing", true, "Pace packets at the scheme's rate.").From(fromSimulator),
+		param.Choice("window", "The scheme's own window, none, one BDP, or one BDP scaled by the rate.", "scheme", "none", "fixed", "scaled"),
+		param.Int("priority", 3, "Priority of flows that name none.").Range(1, 6).From(fromSimulator),
+		param.Time("retransmitTimeout", 4096*units.Nanosecond<<14, "Time without progress after which a flow goes back.").Range(1e-9, 100).
+			From("our choice: 4.096 us times 2^14, so that PFC pauses cause no timeout"),
+		param.Int("retryLimit", 7, "Timeouts in a row that a flow survives.").Range(0, 10000).From("our choice"),
+		param.Time("nakInterval", 500*units.Microsecond, "Least time between NAKs for the same packet.").From(fromSimulator),
+		param.Time("samplePeriod", units.Microsecond, "Period of the vectors of sampled interfaces.").AtLeast(1e-9).From("our choice"),
+		param.Text("tracedFlows", "", `Numbers of the flows whose every decision is recorded, such as "0,5..7".`),
+	}}
+}
+
+// HostModule declares an RDMA host's parameters.
+func HostModule() Module {
+	return Module{"host", "fncc.base.HostBase", "Settings of one RDMA host.", []param.Spec{
+		param.Int("hostId", 0, "The host's number in flow lists and results.").Range(0, MaxNodes-1).Derive("its position among the network's RDMA hosts"),
+	}}
+}
+
+// SwitchModule declares a switch's parameters.
+func SwitchModule() Module {
+	return Module{"switch", "fncc.base.SwitchBase", "Settings of one switch.", []param.Spec{
+		param.Size("bufferSize", 0, "The shared buffer.").Range(1, maxBuffer).Derive("32 MiB per 100 Gb/s of the fastest port, or more if PFC needs it").From(fromSimulator),
+		param.Choice("pfc", "Pause at a fixed threshold per ingress port, at a share of the free buffer, or never.", "fixed", "dynamic", "off").From(fromPaper),
+		param.Size("pfcThreshold", 500*units.KB, "The fixed threshold.").Range(1, 1e9).From(fromPaper),
+		param.Size("resumeOffset", 3072, "A port resumes this far below its threshold.").Range(0, 1e8).From(fromSimulator),
+		param.Size("headroom", 0, "Room per port and priority for what arrives after a pause.").Range(0, 1e9).Derive("a round trip of the link plus three frames"),
+		param.Int("pauseQuanta", 65535, "Length of a pause in 512 bit times; it is refreshed half way.").Range(1, 65535).From("DCQCN authors' simulator"),
+		param.Bool("ecn", true, "Mark packets if the scheme has a marking curve."),
+		param.Text("ecnCurves", "", `Replaces the scheme's curve: "RATE KMIN KMAX PMAX" for each port rate, separated by semicolons.`),
+	}}
+}
+
+// InterfaceModule declares the parameters of a port of a host or a switch.
+func InterfaceModule() Module {
+	return Module{"eth", "fncc.base.InterfaceBase", "Settings of one port and its link.", []param.Spec{
+		param.Bool("sampled", false, "Record queueLength and utilization at a switch, or rate, window and throughput at a host."),
+		param.Float("lossRate", 0, "Chance that the link loses a frame, in either direction.").Range(0, 1),
+		param.Text("outages", "", `When the link is down, such as "100us..300us, 1ms..".`),
+		param.Text("captureFile", "", "File, relative to the working directory, for a packet capture of this port."),
+	}}
+}
+
+func typeName(pkg, name string) string { return pkg + "." + strings.ToUpper(name[:1]) + name[1:] }
+
+// TrafficModules declares the controller's submodules that make traffic.
+func TrafficModules() []Module {
+	var modules []Module
+	for _, g := range traffic.Generators() {
+		modules = append(modules, Module{g.Name, typeName("fncc.traffic", g.Name), g.Doc, g.Params})
+	}
+	return modules
+}
+
+// SchemeModule declares the controller's submodule for a scheme.
+func SchemeModule(s cc.Scheme) Module {
+	return Module{s.Name, typeName("fncc.schemes", s.Name), s.Doc, s.Params}
+}
+
+// Submodules declares all that a controller can hold: traffic sources and schemes.
+func Submodules(registry *cc.Registry) []Module {
+	modules := TrafficModules()
+	for _, s := range registry.All() {
+		modules = append(modules, SchemeModule(s))
+	}
+	return modules
+}
+
+// NED writes the module's NED file.
+func (m Module) NED() string {
+	dot := strings.LastIndex(m.Type, ".")
+	name, imports, extends := m.Type[dot+1:], "", ""
+	base := map[string]string{
+		"HostBase": "inet.node.base.NodeBase", "SwitchBase": "inet.node.base.NodeBase",
+		"InterfaceBase": "inet.networklayer.common.NetworkInterface",
+	}[name]
+	if base != "" {
+		imports, extends = "import "+base+";\n\n", " extends "+base[strings.LastIndex(base, ".")+1:]
+	}
+	var b strings.Builder
+	fmt.Fprintf(&b, "// Generated from the declarations in Go. Do not edit.\n\npackage %s;\n\n%s//\n// %s\n//\nmodule %s%s\n{\n    parameters:\n",
+		m.Type[:dot], imports, m.Doc, name, extends)
+	if !strings.HasSuffix(name, "Base") {
+		icon := "block/cogwheel"
+		if strings.HasPrefix(m.Type, "fncc.traffic.") {
+			icon = "block/source"
+		}
+		fmt.Fprintf(&b, "        @display(\"i=%s\");\n", icon)
+	}
+	for _, p := range m.Params {
+		properties, comment := "", p.Doc
+		if p.Unit != "" {
+			properties = " @unit(" + p.Unit + ")"
+		}
+		if len(p.Choices) > 0 {
+			comment += ` One of "` + strings.Join(p.Choices, `", "`) + `".`
+		}
+		if p.Derived != "" {
+			comment += " -1 means: " + p.Derived + "."
+		}
+		if p.Source != "" {
+			comment += " Default: " + p.Source + "."
+		}
+		fmt.Fprintf(&b, "        %s %s%s = default(%s); // %s\n", p.Kind, p.Name, properties, p.Literal(p.Default), strings.Join(strings.Fields(comment), " "))
+	}
+	return b.String() + "}\n"
+}
+
+// UnusedKey is an ini key that assigns no parameter of the network.
+type UnusedKey struct {
+	Key, Where string
+	// Excused is set if the key may be meant for something else: for the network
+	// of a base config, or for a module of another model.
+	Excused bool
+}
+
+// Judge returns an error for a key that must be a mistake, and else a warning.
+// others names the parameters of the network that are not ours.
+func (u UnusedKey) Judge(registry *cc.Registry, others []string) (warning string, err error) {
+	known := slices.Clone(others)
+	for _, m := range append(Submodules(registry), ControllerModule(), HostModule(), SwitchModule(), InterfaceModule()) {
+		known = append(known, param.Names(m.Params)...)
+	}
+	name := u.Key[strings.LastIndex(u.Key, ".")+1:]
+	message := fmt.Sprintf("%s: %s matches no parameter", u.Where, u.Key)
+	if slices.Contains(known, name) {
+		message += ": no module at that path has a parameter " + name
+		// An index may lie outside the network in only some runs of a sweep.
+		u.Excused = u.Excused || strings.ContainsAny(u.Key, "0123456789")
+	} else if hint := param.Suggest(name, known); hint != "" {
+		message, u.Excused = message+hint, u.Excused && len(name) < 4
+	}
+	if u.Excused {
+		return message, nil
+	}
+	return "", fmt.Errorf("%s", message)
+}

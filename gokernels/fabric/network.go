@@ -1,0 +1,202 @@
+package fabric
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"hash"
+
+	"github.com/fncc-sim/fncc/gokernels/cc"
+	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/internal/route"
+	"github.com/fncc-sim/fncc/gokernels/param"
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
+
+// Network is one run: its nodes, its flows and its results.
+type Network struct {
+	Setup    *Setup
+	Nodes    []Node // as in Setup.Nodes; nil for a foreign host
+	Vectors  []Vector
+	Captures []Capture
+	Warnings []string
+
+	params     param.Values
+	shared     device.Shared
+	graph      *route.Graph
+	epochs     []epoch // the first has every link working
+	extent     route.Extent
+	nics       []*device.NIC // by node, like switches
+	switches   []*device.Switch
+	hostIDs    []int32 // by node; -1 for a switch
+	hostNodes  []int32 // by host id; -1 for an unused id
+	priorities uint8   // mask of those that flows use
+	compatible bool    // with the HPCC simulator's framing
+	rttPerFlow bool
+	digest     hash.Hash // of all that sets the results, but for the seed
+	flowDigest string
+	suspect    string // the deadlock seen at the latest check
+	deadlocked bool
+}
+
+// Vector declares an output vector.
+type Vector struct {
+	Module string // path below the network
+	Name   string
+	Unit   string
+}
+
+// Capture asks the host for a packet capture of a port.
+type Capture struct {
+	Node, Port int
+	File       string
+}
+
+// New checks a setup and builds its network.
+func New(setup *Setup, registry *cc.Registry) (*Network, error) {
+	n := &Network{Setup: setup, digest: sha256.New()}
+	n.shared.Seed, n.shared.Describe = setup.Seed, n.describe
+	var err error
+	if n.params, err = n.resolve("", ControllerModule().Params, setup.Params[""]); err != nil {
+		return nil, err
+	}
+	n.compatible, n.rttPerFlow = n.params.Text("framing") == simulatorFraming, n.params.Text("baseRttScope") == "flow"
+	if n.shared.Scheme, err = registry.Lookup(n.params.Text("scheme")); err != nil {
+		return nil, n.params.Errorf("scheme", "%w", err)
+	}
+	var links *linkSettings
+	for _, step := range []func() error{
+		n.readTopology,
+		func() (err error) { links, err = n.readLinks(); return err },
+		func() error { return n.computeRoutes(links) },
+		n.chooseFraming,
+		n.startScheme,
+		n.planTraffic,
+		func() error { return n.buildNodes(links) },
+		func() error { return n.declareVectors(links) },
+	} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	return n, nil
+}
+
+// resolve checks a module's parameters and adds them to the digest.
+func (n *Network) resolve(module string, specs []param.Spec, given param.Given) (param.Values, error) {
+	values, err := param.Resolve(specs, given)
+	if text := values.String(); text != "" {
+		n.remember("%s{%s}", module, text)
+	}
+	return values, err
+}
+
+func (n *Network) remember(format string, args ...any) {
+	n.digest.Write(fmt.Appendf(nil, format, args...))
+}
+
+// Digest identifies the network and all its parameters, whatever the seed.
+func (n *Network) Digest() string { return fmt.Sprintf("%x", n.digest.Sum(nil)[:8]) }
+
+func (n *Network) warn(message string) { n.Warnings = append(n.Warnings, message) }
+
+func (n *Network) startScheme() error {
+	scheme, v := n.shared.Scheme, n.params
+	for _, m := range TrafficModules() {
+		if m.Name == scheme.Name {
+			return fmt.Errorf("scheme %s has the name of a traffic module; rename it", scheme.Name)
+		}
+	}
+	values, err := n.resolve(scheme.Name, scheme.Params, n.Setup.Params[scheme.Name])
+	if err != nil {
+		return err
+	}
+	if n.shared.Parts, err = scheme.New(values, cc.Network{Format: n.shared.Format}); err != nil {
+		return err
+	}
+	if n.shared.Parts.NewSender == nil {
+		return fmt.Errorf("scheme %s has no NewSender", scheme.Name)
+	}
+	n.shared.Transport = device.Transport{
+		AckEvery: int64(v.Int("ackEvery")), PriorityAcks: v.Bool("priorityAcks"), Pacing: v.Bool("pacing"),
+		Timeout: v.Time("retransmitTimeout"), RetryLimit: v.Int("retryLimit"), NakInterval: v.Time("nakInterval"),
+		Window: map[string]device.WindowMode{
+			"scheme": device.SchemeWindow, "none": device.NoWindow, "fixed": device.FixedWindow, "scaled": device.ScaledWindow,
+		}[v.Text("window")],
+	}
+	if n.shared.Timeout <= n.extent.RTT {
+		return v.Blame(fmt.Sprintf("retransmitTimeout = %v is no longer than the base round trip of %v", n.shared.Timeout, n.extent.RTT), "retransmitTimeout")
+	}
+	return nil
+}
+
+// Lookahead returns the least time from the start of any frame on a link to its arrival.
+func (n *Network) Lookahead() units.Time {
+	f := &n.shared.Framing
+	smallest, least := min(f.Data(1), f.Ack, f.Notify, f.Pause)+f.Gap, units.Never
+	for _, node := range n.graph.Nodes {
+		for _, link := range node.Links {
+			least = min(least, link.Delay+device.NewSerializer(link.Rate).Time(smallest))
+		}
+	}
+	return least
+}
+
+// Flows returns the run's flows by number. Read them only while no node runs.
+func (n *Network) Flows() []Flow { return n.shared.Plan.Flows }
+
+// HostID returns a node's host id, or -1 for a switch.
+func (n *Network) HostID(node int) int { return int(n.hostIDs[node]) }
+
+// Observe lets t watch a switch's ports, and returns them. Call it before any event.
+func (n *Network) Observe(node int, t cc.Ticker) []*cc.Port {
+	n.switches[node].Observe(t)
+	ports := make([]*cc.Port, len(n.Setup.Nodes[node].Ports))
+	for i := range ports {
+		ports[i] = n.switches[node].Port(i)
+	}
+	return ports
+}
+
+// Status is a node's present state, for display.
+type Status struct {
+	Flows  int
+	Window units.Bytes
+	Rate   units.BitRate
+	Queue  units.Bytes // of one port
+}
+
+// Status returns the state of a node and one of its ports.
+func (n *Network) Status(node, port int) (s Status) {
+	if nic := n.nics[node]; nic != nil {
+		s.Flows, s.Window, s.Rate = nic.Status()
+		s.Queue = nic.Port(port).Queue
+	} else {
+		s.Queue = n.switches[node].Port(port).Queue
+	}
+	return s
+}
+
+// Explain describes the latest decision for a flow that a node is sending, or returns "".
+func (n *Network) Explain(node int, flow uint32) string {
+	if n.nics[node] == nil {
+		return ""
+	}
+	return n.nics[node].Explain(flow)
+}
+
+// CheckDeadlock returns an error that names the cycle if PFC has locked up. It
+// must see the cycle twice, since a resume frame may be on its way.
+func (n *Network) CheckDeadlock(now units.Time) error {
+	cycle, priority := device.FindDeadlock(n.graph, n.switches)
+	description := ""
+	for _, end := range cycle {
+		description += n.Setup.PortName(int(end.Node), int(end.Port)) + " -> "
+	}
+	if description == "" || description != n.suspect {
+		n.suspect = description
+		return nil
+	}
+	n.deadlocked = true
+	return fmt.Errorf(`PFC deadlock in priority %d, found at %v: each of these ports waits for the next: %s%s; routing = "spanningTrees" avoids it`,
+		priority, now, description, n.Setup.PortName(int(cycle[0].Node), int(cycle[0].Port)))
+}

@@ -1,0 +1,248 @@
+package fabric
+
+import (
+	"cmp"
+	"fmt"
+	"math/bits"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fncc-sim/fncc/gokernels/cc"
+	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/internal/route"
+	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
+	"github.com/fncc-sim/fncc/gokernels/param"
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
+
+const (
+	maxBuffer = 1e9 // so that the sum of two accounts fits 32 bits
+	// The dynamic threshold's constants, from the HPCC simulator.
+	dynamicReserve = 4096
+	dynamicShift   = 3
+	// foreignFrame is the largest frame of a stock INET host.
+	foreignFrame = 1526
+)
+
+func (n *Network) buildNodes(links *linkSettings) error {
+	count := len(n.Setup.Nodes)
+	n.Nodes, n.nics, n.switches = make([]Node, count), make([]*device.NIC, count), make([]*device.Switch, count)
+	planned := make([][]uint32, count)
+	for id, flow := range n.Flows() {
+		if node := n.hostNodes[flow.Src]; flow.Waits == 0 {
+			planned[node] = append(planned[node], uint32(id))
+		}
+	}
+	builder := switchBuilder{Network: n, specs: SwitchModule().Params, largest: n.shared.Data(n.shared.Payload), warned: map[string]bool{}}
+	builder.largest = max(builder.largest, n.shared.Ack, n.shared.Notify)
+	for _, node := range n.Setup.Nodes {
+		if node.Kind == ForeignHost {
+			builder.largest = max(builder.largest, foreignFrame)
+		} else if node.Kind == RDMAHost && builder.nicRate == 0 {
+			builder.nicRate = node.Ports[0].Rate
+		}
+	}
+	for i, node := range n.Setup.Nodes {
+		config := device.NodeConfig{Index: i, Events: links.events[int32(i)], Ports: make([]device.PortConfig, len(node.Ports))}
+		for j, link := range n.graph.Nodes[i].Links {
+			config.Ports[j] = device.PortConfig{Link: link, LossRate: links.loss[route.End{Node: int32(i), Port: int32(j)}]}
+		}
+		switch node.Kind {
+		case RDMAHost:
+			n.nics[i] = device.NewNIC(&n.shared, config, n.graph.Address(i), planned[i])
+			n.Nodes[i] = n.nics[i]
+		case Switch:
+			s, err := builder.build(config)
+			if err != nil {
+				return err
+			}
+			n.switches[i], n.Nodes[i] = s, s
+		}
+	}
+	return nil
+}
+
+type switchBuilder struct {
+	*Network
+	specs   []param.Spec
+	largest units.Bytes   // frame
+	nicRate units.BitRate // of the first host
+	warned  map[string]bool
+}
+
+func (b *switchBuilder) build(node device.NodeConfig) (*device.Switch, error) {
+	setup := &b.Setup.Nodes[node.Index]
+	v, err := b.resolve(setup.Name, b.specs, setup.Params)
+	if err != nil {
+		return nil, err
+	}
+	config := device.SwitchConfig{NodeConfig: node, Routes: &b.epochs[0].Tables[node.Index], ECN: v.Bool("ecn") && b.shared.Parts.Marking != nil}
+	if config.Buffer, err = b.divideBuffer(setup, v, node.Ports); err != nil {
+		return nil, err
+	}
+	if err := b.setMarking(v, node.Ports, config.ECN); err != nil {
+		return nil, err
+	}
+	s, err := device.NewSwitch(&b.shared, config)
+	if err == nil && b.Setup.Warmup > 0 {
+		s.ResetPeaksAt(b.Setup.Warmup)
+	}
+	return s, err
+}
+
+// headroom covers a round trip of the link, the frame that crosses the
+// threshold, one in progress at each end, and the pause frames.
+func (b *switchBuilder) headroom(link route.Link) units.Bytes {
+	return link.Rate.BytesIn(2*link.Delay) + 3*(b.largest+b.shared.Gap) + 2*(b.shared.Pause+b.shared.Gap)
+}
+
+func (b *switchBuilder) divideBuffer(setup *NodeSetup, v param.Values, ports []device.PortConfig) (device.BufferConfig, error) {
+	mode := v.Text("pfc")
+	c := device.BufferConfig{Dynamic: mode == "dynamic", ResumeOffset: int32(v.Size("resumeOffset")), Quanta: uint16(v.Int("pauseQuanta"))}
+	switch mode {
+	case "fixed":
+		c.Lossless, c.Threshold = b.priorities, int32(v.Size("pfcThreshold"))
+	case "dynamic":
+		c.Lossless, c.Reserve = b.priorities, dynamicReserve
+	}
+	// Half a pause must outlast the frame that its refresh may have to wait for.
+	if c.Lossless != 0 && 32*units.Bytes(c.Quanta) < 2*(b.largest+b.shared.Gap) {
+		return c, v.Errorf("pauseQuanta", "pauseQuanta = %d would run out before it can be refreshed; use at least %d", c.Quanta, (b.largest+b.shared.Gap)/16+1)
+	}
+	var promised units.Bytes
+	usual := 32 * units.MiB
+	for i := range ports {
+		p := &ports[i]
+		needed := b.headroom(p.Link)
+		if p.Headroom = needed; b.compatible {
+			p.Headroom = max(needed, p.Rate.BytesIn(3*p.Delay))
+		}
+		if p.Headroom = v.SizeOr("headroom", p.Headroom); p.Headroom < needed && c.Lossless != 0 {
+			b.warnOnce(v.Errorf("headroom", "headroom = %v is less than the %v that a link needs, so PFC may not prevent drops", p.Headroom, needed).Error())
+		}
+		p.Shift = dynamicShift
+		for rate := p.Rate; rate > b.nicRate && p.Shift > 0; rate /= 2 {
+			p.Shift--
+		}
+		promised += units.Bytes(bits.OnesCount8(c.Lossless)) * (p.Headroom + units.Bytes(c.Threshold+c.Reserve))
+		usual = max(usual, 32*units.MiB*units.Bytes(p.Rate/(100*units.Gbps)))
+	}
+	size := v.SizeOr("bufferSize", min(maxBuffer, max(usual, promised+usual/4)))
+	if promised > size || (c.Lossless == 0 && size < b.largest) {
+		return c, b.failAt(cmp.Or(v.Get("bufferSize").Where, v.Get("pfcThreshold").Where, setup.Where),
+			`the PFC thresholds of %s cannot fit its buffer: %d ports need %v with their headroom, and the buffer has %v; raise bufferSize, lower pfcThreshold or use pfc = "dynamic"`,
+			setup.Name, len(ports), max(promised, b.largest), size)
+	}
+	c.Pool = int32(size - promised)
+	return c, nil
+}
+
+func (b *switchBuilder) warnOnce(message string) {
+	if !b.warned[message] {
+		b.warned[message] = true
+		b.warn(message)
+	}
+}
+
+func (b *switchBuilder) setMarking(v param.Values, ports []device.PortConfig, marks bool) error {
+	curves, err := parseCurves(v.Text("ecnCurves"))
+	if err != nil {
+		return v.Errorf("ecnCurves", "ecnCurves: %w", err)
+	}
+	for i := 0; marks && i < len(ports); i++ {
+		p := &ports[i]
+		p.Marking = b.shared.Parts.Marking(p.Rate)
+		if curve, listed := curves[p.Rate]; listed {
+			curve.OnArrival = p.Marking.OnArrival
+			p.Marking = curve
+		} else if len(curves) > 0 {
+			return v.Errorf("ecnCurves", "the ECN curves have no entry for the port rate %v", p.Rate)
+		}
+		if p.Marking.Kmin > p.Marking.Kmax {
+			given := b.Setup.Params[b.shared.Scheme.Name]
+			return b.failAt(cmp.Or(v.Get("ecnCurves").Where, given["kmin"].Where, given["kmax"].Where),
+				"at %v ECN marking starts at %v, above its upper threshold of %v", p.Rate, p.Marking.Kmin, p.Marking.Kmax)
+		}
+	}
+	return nil
+}
+
+func parseCurves(text string) (map[units.BitRate]cc.Marking, error) {
+	curves := map[units.BitRate]cc.Marking{}
+	for item := range strings.SplitSeq(text, ";") {
+		fields := strings.Fields(item)
+		if len(fields) == 0 {
+			continue
+		} else if len(fields) != 4 {
+			return nil, fmt.Errorf("%q is not RATE KMIN KMAX PMAX", item)
+		}
+		rate, rateErr := traffic.ParseRate(fields[0])
+		kmin, kminErr := traffic.ParseSize(fields[1])
+		kmax, kmaxErr := traffic.ParseSize(fields[2])
+		pmax, err := strconv.ParseFloat(fields[3], 64)
+		if err != nil || !(pmax >= 0 && pmax <= 1) {
+			err = fmt.Errorf("%q is not a probability", fields[3])
+		}
+		if err := cmp.Or(rateErr, kminErr, kmaxErr, err); err != nil {
+			return nil, err
+		}
+		curves[rate] = cc.Marking{Kmin: kmin, Kmax: kmax, Pmax: pmax}
+	}
+	return curves, nil
+}
+
+// maxTracedFlows bounds tracedFlows, since each records several values per ACK.
+const maxTracedFlows = 1000
+
+func (n *Network) declare(module, name, unit string) int {
+	n.Vectors = append(n.Vectors, Vector{module, name, unit})
+	return len(n.Vectors) - 1
+}
+
+func (n *Network) declareVectors(links *linkSettings) error {
+	for _, v := range slices.Concat(flowVectors, operationVectors) {
+		n.declare(n.Setup.Controller, v.Name, v.Unit)
+	}
+	period := n.params.Time("samplePeriod")
+	for _, end := range links.sampled {
+		port, module := int(end.Port), n.Setup.PortName(int(end.Node), int(end.Port))
+		if s := n.switches[end.Node]; s != nil {
+			s.SampleQueue(port, period, n.declare(module, "queueLength", "B"))
+			s.SampleUtilization(port, period, n.declare(module, "utilization", ""))
+		} else if nic := n.nics[end.Node]; nic != nil {
+			nic.Sample(period, n.declare(module, "rate", "bps"))
+			n.declare(module, "window", "B")
+			n.declare(module, "throughput", "bps")
+		}
+	}
+	traced, err := traffic.ParseNumbers(n.params.Text("tracedFlows"), maxTracedFlows)
+	if err != nil {
+		return n.params.Errorf("tracedFlows", "tracedFlows: %w", err)
+	}
+	slices.Sort(traced)
+	n.shared.Traces = map[uint32]int{}
+	for _, id := range slices.Compact(traced) {
+		if id >= len(n.Flows()) {
+			return n.params.Errorf("tracedFlows", "tracedFlows names flow %d, but the run has %d flows, numbered from 0", id, len(n.Flows()))
+		}
+		n.trace(uint32(id), period)
+	}
+	return nil
+}
+
+// trace records a flow's decisions, and the queue of each hop of its path.
+func (n *Network) trace(id uint32, period units.Time) {
+	controller, prefix := n.Setup.Controller, fmt.Sprintf("flow%d/", id)
+	n.shared.Traces[id] = n.declare(controller, prefix+"window", "B")
+	n.declare(controller, prefix+"rate", "bps")
+	for _, input := range n.shared.Scheme.Inputs {
+		n.declare(controller, prefix+input, "")
+	}
+	src, dst, hash := n.ends(id)
+	path, _ := n.epochs[0].Path(nil, src, dst, hash)
+	for hop, end := range path[1:] {
+		vector := n.declare(n.Setup.PortName(int(end.Node), int(end.Port)), fmt.Sprintf("%squeue%d", prefix, hop), "B")
+		n.switches[end.Node].SampleQueue(int(end.Port), period, vector)
+	}
+}

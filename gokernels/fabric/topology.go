@@ -1,0 +1,127 @@
+package fabric
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/fncc-sim/fncc/gokernels/internal/route"
+	"github.com/fncc-sim/fncc/gokernels/param"
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
+
+// Limits of a link.
+const (
+	minLinkRate  = units.Mbps
+	maxLinkRate  = 100_000 * units.Gbps
+	maxLinkDelay = units.Second
+)
+
+// failAt returns an error at a place, or else at the network.
+func (n *Network) failAt(where, format string, args ...any) error {
+	return param.At(cmp.Or(where, n.Setup.Where), fmt.Errorf(format, args...))
+}
+
+func (n *Network) readTopology() error {
+	setup := n.Setup
+	if len(setup.Nodes) > MaxNodes {
+		return n.failAt("", "the network has %d nodes; the limit is %d", len(setup.Nodes), MaxNodes)
+	}
+	nodes := make([]route.Node, len(setup.Nodes))
+	for i, node := range setup.Nodes {
+		if err := n.checkNode(i); err != nil {
+			return err
+		}
+		n.remember("%s %d;", node.Name, node.Kind)
+		nodes[i] = route.Node{IsSwitch: node.Kind == Switch, Links: make([]route.Link, len(node.Ports))}
+		for j, p := range node.Ports {
+			nodes[i].Links[j] = route.Link{Peer: int32(p.Peer), PeerPort: int32(p.PeerPort), Rate: p.Rate, Delay: p.Delay}
+			n.remember("%d %d %d %d;", p.Peer, p.PeerPort, int64(p.Rate), int64(p.Delay))
+		}
+	}
+	n.graph = route.NewGraph(nodes)
+	return n.numberHosts()
+}
+
+func (n *Network) checkNode(i int) error {
+	setup, node := n.Setup, &n.Setup.Nodes[i]
+	switch {
+	case len(node.Ports) > MaxPorts:
+		return n.failAt(node.Where, "%s has %d ports; the limit is %d", node.Name, len(node.Ports), MaxPorts)
+	case node.Kind != Switch && len(node.Ports) == 0:
+		return n.failAt(node.Where, "host %s is unreachable: it has no link", node.Name)
+	case node.Kind != Switch && len(node.Ports) > 1:
+		return n.failAt(cmp.Or(node.Ports[1].Where, node.Where), "host %s has %d links; a host has one", node.Name, len(node.Ports))
+	}
+	for j, p := range node.Ports {
+		if p.Peer < 0 {
+			return n.failAt(node.Where, "%s has no link; size the gate vector by its connections", setup.PortName(i, j))
+		}
+		if p.Peer >= len(setup.Nodes) || p.PeerPort < 0 || p.PeerPort >= len(setup.Nodes[p.Peer].Ports) {
+			return n.failAt(p.Where, "%s leads to a port that does not exist", setup.PortName(i, j))
+		}
+		peer := &setup.Nodes[p.Peer]
+		switch back := peer.Ports[p.PeerPort]; {
+		case back.Peer != i || back.PeerPort != j || back.Rate != p.Rate || back.Delay != p.Delay:
+			return n.failAt(p.Where, "the link between %s and %s differs in its two directions", node.Name, peer.Name)
+		case p.Peer == i:
+			return n.failAt(p.Where, "%s is linked to itself", node.Name)
+		case node.Kind != Switch && peer.Kind != Switch:
+			return n.failAt(p.Where, "hosts %s and %s are linked directly; put a switch between them", node.Name, peer.Name)
+		case p.Rate < minLinkRate || p.Rate > maxLinkRate:
+			return n.failAt(p.Where, "the link between %s and %s has a rate of %v; it must be from %v to %v", node.Name, peer.Name, p.Rate, minLinkRate, maxLinkRate)
+		case p.Delay < 0 || p.Delay > maxLinkDelay:
+			return n.failAt(p.Where, "the link between %s and %s has a delay of %v; it must be from 0 to %v", node.Name, peer.Name, p.Delay, maxLinkDelay)
+		}
+	}
+	return nil
+}
+
+// numberHosts gives RDMA hosts their ids, and foreign hosts the ids that are left.
+func (n *Network) numberHosts() error {
+	nodes, specs := n.Setup.Nodes, HostModule().Params
+	n.hostIDs = slices.Repeat([]int32{-1}, len(nodes))
+	assign := func(node, id int) {
+		for len(n.hostNodes) <= id {
+			n.hostNodes = append(n.hostNodes, -1)
+		}
+		n.hostIDs[node], n.hostNodes[id] = int32(id), int32(node)
+	}
+	position := 0
+	for i, node := range nodes {
+		if node.Kind != RDMAHost {
+			continue
+		}
+		v, err := n.resolve(node.Name, specs, node.Params)
+		if err != nil {
+			return err
+		}
+		id := int(v.FloatOr("hostId", float64(position)))
+		if other := n.hostNode(id); other >= 0 {
+			return n.failAt(cmp.Or(v.Get("hostId").Where, node.Where), "%s and %s both have host id %d", nodes[other].Name, node.Name, id)
+		}
+		assign(i, id)
+		position++
+	}
+	if position < 2 {
+		return n.failAt("", "the network has %d RDMA hosts; it needs at least 2", position)
+	}
+	free := 0
+	for i, node := range nodes {
+		if node.Kind == ForeignHost {
+			for n.hostNode(free) >= 0 {
+				free++
+			}
+			assign(i, free)
+		}
+	}
+	return nil
+}
+
+// hostNode returns the node of a host id, or -1.
+func (n *Network) hostNode(id int) int {
+	if id < 0 || id >= len(n.hostNodes) {
+		return -1
+	}
+	return int(n.hostNodes[id])
+}

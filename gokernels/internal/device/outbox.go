@@ -1,0 +1,123 @@
+package device
+
+import "github.com/fncc-sim/fncc/gokernels/units"
+
+// Transmission is a frame put on a link. The host delivers it at End plus the link's delay.
+type Transmission struct {
+	Packet     *Packet
+	Start, End units.Time
+	Port       int
+}
+
+// Sample is one value of an output vector.
+type Sample struct {
+	Vector int
+	At     units.Time
+	Value  float64
+}
+
+// NoticeKind is a kind of event that a host may want to know of.
+type NoticeKind uint8
+
+// The kinds. Their values are part of the C ABI.
+const (
+	Dropped       NoticeKind = iota // ID is the frame's Tag, Detail its DropCause
+	FlowCompleted                   // ID is the flow
+	FlowFailed                      // ID is the flow
+	FlowArrived                     // ID is the flow, now whole at this receiver
+	Paused                          // Detail is the priority that the port may no longer send
+	Resumed                         // Detail is the priority
+)
+
+// DropCause says why a frame was lost.
+type DropCause uint8
+
+// The causes. Their values are part of the C ABI.
+const (
+	BufferFull DropCause = iota
+	LinkLoss
+	LinkDown
+	NoRoute
+	DropCauses
+)
+
+// Notice is an event at a node.
+type Notice struct {
+	At         units.Time
+	Node, Port int32
+	ID         uint32
+	Kind       NoticeKind
+	Detail     uint8
+}
+
+// Outbox collects what nodes do, and recycles their packets. Nodes that share
+// one must run on one thread. The host empties the lists.
+type Outbox struct {
+	Sent    []Transmission
+	Samples []Sample
+	Notices []Notice
+	free    []*Packet
+}
+
+// slab is the number of packets that are allocated together.
+const slab = 128
+
+// NewPacket returns a packet with an empty header.
+func (o *Outbox) NewPacket() *Packet {
+	if len(o.free) == 0 {
+		for range slab {
+			o.free = append(o.free, new(Packet))
+		}
+	}
+	p := o.free[len(o.free)-1]
+	o.free = o.free[:len(o.free)-1]
+	p.SentAt, p.Flow, p.PSN, p.Tag, p.Value, p.Payload, p.Flows, p.Flags = 0, 0, 0, 0, 0, 0, 0, 0
+	p.Telemetry.Clear()
+	return p
+}
+
+// Recycle takes back a packet that nothing refers to any more.
+func (o *Outbox) Recycle(p *Packet) { o.free = append(o.free, p) }
+
+// Share evens out the spare packets of two outboxes once they are far apart.
+// Without it, a thread that only receives would hoard what another allocates.
+func (o *Outbox) Share(other *Outbox) {
+	if len(o.free) < len(other.free) {
+		o, other = other, o
+	}
+	if surplus := (len(o.free) - len(other.free)) / 2; surplus > 8*slab {
+		other.free = append(other.free, o.free[len(o.free)-surplus:]...)
+		o.free = o.free[:len(o.free)-surplus]
+	}
+}
+
+// Counters are a node's totals.
+type Counters struct {
+	Hops                            int64
+	Drops                           [DropCauses]int64
+	Pauses, PauseRefreshes, Resumes int64
+	Marks, Notifications            int64
+	Retransmissions, Timeouts       int64
+	// Payload that was sent must be delivered, discarded by the receiver as out
+	// of order, dropped, or still on its way.
+	Sent, Delivered, Discarded, Dropped units.Bytes
+}
+
+// Add adds other to c.
+func (c *Counters) Add(other *Counters) {
+	c.Hops += other.Hops
+	for cause, count := range other.Drops {
+		c.Drops[cause] += count
+	}
+	c.Pauses += other.Pauses
+	c.PauseRefreshes += other.PauseRefreshes
+	c.Resumes += other.Resumes
+	c.Marks += other.Marks
+	c.Notifications += other.Notifications
+	c.Retransmissions += other.Retransmissions
+	c.Timeouts += other.Timeouts
+	c.Sent += other.Sent
+	c.Delivered += other.Delivered
+	c.Discarded += other.Discarded
+	c.Dropped += other.Dropped
+}

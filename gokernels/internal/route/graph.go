@@ -1,0 +1,122 @@
+// Package route computes forwarding tables under which an ACK retraces its data's path.
+package route
+
+import (
+	"github.com/fncc-sim/fncc/gokernels/internal/random"
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
+
+// Link is one direction of a cable, seen from the port that sends.
+type Link struct {
+	Peer, PeerPort int32
+	Rate           units.BitRate
+	Delay          units.Time
+}
+
+// Node is a switch, or a host with one link to a switch.
+type Node struct {
+	IsSwitch bool
+	Links    []Link
+}
+
+// Address says where a host is: its edge switch and that switch's port. Tables
+// then need one entry per edge switch, not per host.
+type Address uint32
+
+func (a Address) edge() int { return int(a >> 12) }
+func (a Address) port() int { return int(a & 0xFFF) }
+
+// End names a port.
+type End struct{ Node, Port int32 }
+
+// Graph is a network with its edge switches numbered.
+type Graph struct {
+	Nodes     []Node
+	edges     []int32 // the switches that have hosts
+	addresses []Address
+}
+
+// NewGraph gives each host its address.
+func NewGraph(nodes []Node) *Graph {
+	g := &Graph{Nodes: nodes, addresses: make([]Address, len(nodes))}
+	numbers := map[int32]int{}
+	for i, node := range nodes {
+		if node.IsSwitch {
+			continue
+		}
+		link := node.Links[0]
+		number, known := numbers[link.Peer]
+		if !known {
+			number = len(g.edges)
+			numbers[link.Peer] = number
+			g.edges = append(g.edges, link.Peer)
+		}
+		g.addresses[i] = Address(number<<12 | int(link.PeerPort))
+	}
+	return g
+}
+
+// Edges returns the number of switches that have hosts.
+func (g *Graph) Edges() int { return len(g.edges) }
+
+// Address returns a host's address.
+func (g *Graph) Address(host int) Address { return g.addresses[host] }
+
+// Link returns the link that leaves a port.
+func (g *Graph) Link(e End) Link { return g.Nodes[e.Node].Links[e.Port] }
+
+// Opposite returns the port at the other end of a port's cable.
+func (g *Graph) Opposite(e End) End { return End{g.Link(e).Peer, g.Link(e).PeerPort} }
+
+// FlowHash is the same for both directions of a flow.
+func FlowHash(hostA, hostB int, sourcePort uint16) uint32 {
+	return uint32(random.Mix(uint64(min(hostA, hostB))<<40|uint64(max(hostA, hostB))<<16|uint64(sourcePort)) >> 32)
+}
+
+// trunk is a working link between two switches.
+type trunk struct{ port, peer int32 }
+
+func (g *Graph) trunks(down map[End]bool) [][]trunk {
+	trunks := make([][]trunk, len(g.Nodes))
+	for i, node := range g.Nodes {
+		for port, link := range node.Links {
+			if node.IsSwitch && g.Nodes[link.Peer].IsSwitch && !down[End{int32(i), int32(port)}] {
+				trunks[i] = append(trunks[i], trunk{int32(port), link.Peer})
+			}
+		}
+	}
+	return trunks
+}
+
+// search is a breadth-first search over switches that reuses its memory.
+type search struct {
+	distance []int32 // -1 if not reached
+	order    []int32
+}
+
+func newSearch(nodes int) *search {
+	s := &search{distance: make([]int32, nodes)}
+	for i := range s.distance {
+		s.distance[i] = -1
+	}
+	return s
+}
+
+func (s *search) run(trunks [][]trunk, sources ...int32) {
+	for _, node := range s.order {
+		s.distance[node] = -1
+	}
+	s.order = append(s.order[:0], sources...)
+	for _, node := range sources {
+		s.distance[node] = 0
+	}
+	for i := 0; i < len(s.order); i++ {
+		node := s.order[i]
+		for _, t := range trunks[node] {
+			if s.distance[t.peer] < 0 {
+				s.distance[t.peer] = s.distance[node] + 1
+				s.order = append(s.order, t.peer)
+			}
+		}
+	}
+}
