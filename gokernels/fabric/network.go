@@ -36,6 +36,10 @@ type Network struct {
 	flowDigest string
 	suspect    string // the deadlock seen at the latest check
 	deadlocked bool
+	work       struct { // what Progress measures against
+		bytes float64
+		until units.Time
+	}
 }
 
 // Vector declares an output vector.
@@ -199,4 +203,24 @@ func (n *Network) CheckDeadlock(now units.Time) error {
 	n.deadlocked = true
 	return fmt.Errorf(`PFC deadlock in priority %d, found at %v: each of these ports waits for the next: %s%s; routing = "spanningTrees" avoids it`,
 		priority, now, description, n.Setup.PortName(int(cycle[0].Node), int(cycle[0].Port)))
+}
+
+// Progress estimates the part of the run that is done, from the bytes that have
+// been delivered and from the time until the last flow starts or stops.
+func (n *Network) Progress(now units.Time) float64 {
+	if n.work.until == 0 {
+		n.work.until = 1
+		for _, flow := range n.Flows() {
+			if n.work.until = max(n.work.until, flow.Start, flow.Stop); flow.Stop == 0 {
+				n.work.bytes += float64(flow.Bytes)
+			}
+		}
+	}
+	delivered := 0.0
+	for _, nic := range n.nics {
+		if nic != nil {
+			delivered += float64(nic.Counters.Delivered)
+		}
+	}
+	return min(1, float64(now)/float64(n.work.until), (delivered+1)/(n.work.bytes+1))
 }

@@ -11,9 +11,6 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-// MaxSize is the largest input file, in bytes.
-const MaxSize = 2 << 30
-
 // Decode returns the text of a file in UTF-8 or UTF-16, with or without a
 // byte-order mark, with every line end as "\n". name is for errors.
 func Decode(name string, data []byte) (string, error) {

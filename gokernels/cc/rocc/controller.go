@@ -22,7 +22,9 @@ func newController(v param.Values, rate units.BitRate) controller {
 	if rate == 40*units.Gbps {
 		qref, qmid, qmax, a, b = 150e3, 300e3, 360e3, 0.3, 1.5
 	}
-	inUnits := func(name string, derived float64) float64 { return max(1, math.Floor(v.FloatOr(name, derived)/queueUnit)) }
+	inUnits := func(name string, derived float64) float64 {
+		return max(1, math.Floor(v.FloatOr(name, derived)/queueUnit))
+	}
 	c := controller{
 		maxFair: max(1, float64(rate/rateUnit)),
 		qref:    inUnits("qref", qref), qmid: inUnits("qmid", qmid), qmax: inUnits("qmax", qmax),

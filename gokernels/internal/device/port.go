@@ -94,7 +94,9 @@ func (p *port) sentBy(at units.Time) float64 {
 }
 
 // pauseDuration is in quanta of 512 bit times.
-func (p *port) pauseDuration(quanta uint16) units.Time { return p.Rate.TimeFor(64 * units.Bytes(quanta)) }
+func (p *port) pauseDuration(quanta uint16) units.Time {
+	return p.Rate.TimeFor(64 * units.Bytes(quanta))
+}
 
 // nextExpiry returns when the first pause runs out.
 func (p *port) nextExpiry() units.Time {

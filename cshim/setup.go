@@ -1,0 +1,108 @@
+//go:build cgo
+
+package cshim
+
+import (
+	"fmt"
+
+	"github.com/fncc-sim/fncc/cshim/internal/pb"
+	"github.com/fncc-sim/fncc/gokernels/fabric"
+	"github.com/fncc-sim/fncc/gokernels/param"
+	"github.com/fncc-sim/fncc/gokernels/textfile"
+	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/gokernels/wire"
+)
+
+func catalog() *pb.Catalog {
+	c := &pb.Catalog{
+		ControllerParameters: param.Names(fabric.ControllerModule().Params),
+		HostParameters:       param.Names(fabric.HostModule().Params),
+		SwitchParameters:     param.Names(fabric.SwitchModule().Params),
+		InterfaceParameters:  param.Names(fabric.InterfaceModule().Params),
+	}
+	for _, scheme := range registry.All() {
+		m := fabric.SchemeModule(scheme)
+		c.Schemes = append(c.Schemes, &pb.Catalog_Scheme{Name: m.Name, NedType: m.Type, NedSource: m.NED(), Parameters: param.Names(m.Params)})
+	}
+	return c
+}
+
+func givenFrom(parameters *pb.Parameters) param.Given {
+	given := param.Given{}
+	for name, v := range parameters.GetValues() {
+		given[name] = param.Value{Number: v.GetNumber(), Text: string(v.GetText()), Where: string(v.GetWhere()), Dir: string(v.GetDir())}
+	}
+	return given
+}
+
+func setupFrom(message *pb.Setup) (*fabric.Setup, error) {
+	setup := &fabric.Setup{
+		Seed: message.Seed, Warmup: units.Time(message.Warmup), Where: string(message.Where), Controller: message.Controller,
+		Params: map[string]param.Given{}, ReadFile: textfile.Read,
+	}
+	for name, parameters := range message.Modules {
+		setup.Params[name] = givenFrom(parameters)
+	}
+	for _, n := range message.Nodes {
+		if _, known := pb.Node_Kind_name[int32(n.Kind)]; !known {
+			return nil, fmt.Errorf("node %s is of the unknown kind %d", n.Name, n.Kind)
+		}
+		node := fabric.NodeSetup{Name: n.Name, Kind: fabric.NodeKind(n.Kind), Where: string(n.Where), Params: givenFrom(n.Parameters)}
+		for _, p := range n.Ports {
+			node.Ports = append(node.Ports, fabric.PortSetup{
+				Peer: int(p.Peer), PeerPort: int(p.PeerPort), Rate: units.BitRate(p.Rate), Delay: units.Time(p.Delay),
+				Where: string(p.Where), Params: givenFrom(p.Parameters),
+			})
+		}
+		setup.Nodes = append(setup.Nodes, node)
+	}
+	return setup, nil
+}
+
+func build(message *pb.Setup) (*fabric.Network, *pb.Built, error) {
+	built := &pb.Built{}
+	for _, key := range message.UnusedKeys {
+		warning, err := fabric.UnusedKey{Key: string(key.Key), Where: string(key.Where), Excused: key.Excused}.Judge(registry, message.OtherParameters)
+		if err != nil {
+			return nil, nil, err
+		}
+		built.Warnings = append(built.Warnings, []byte(warning))
+	}
+	setup, err := setupFrom(message)
+	if err != nil {
+		return nil, nil, err
+	}
+	network, err := fabric.New(setup, registry)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, warning := range network.Warnings {
+		built.Warnings = append(built.Warnings, []byte(warning))
+	}
+	for _, v := range network.Vectors {
+		built.Vectors = append(built.Vectors, &pb.Built_Vector{Module: v.Module, Name: v.Name, Unit: v.Unit})
+	}
+	for node := range network.Nodes {
+		id := network.HostID(node)
+		built.HostIds, built.Addresses = append(built.HostIds, int32(id)), append(built.Addresses, wire.HostAddress(max(id, 0)))
+	}
+	return network, built, nil
+}
+
+func resultsMessage(results *fabric.Results) *pb.Results {
+	message := &pb.Results{Remarks: results.Remarks}
+	if results.Err != nil {
+		message.Fault = results.Err.Error()
+	}
+	for _, s := range results.Scalars {
+		scalar := &pb.Results_Scalar{Module: s.Module, Name: s.Name, Value: s.Value}
+		if s.Unit != "" {
+			s.Attributes = append(s.Attributes, [2]string{"unit", s.Unit})
+		}
+		for _, a := range s.Attributes {
+			scalar.Attributes = append(scalar.Attributes, &pb.Results_Attribute{Name: a[0], Value: a[1]})
+		}
+		message.Scalars = append(message.Scalars, scalar)
+	}
+	return message
+}

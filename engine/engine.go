@@ -1,0 +1,44 @@
+// Package engine is the fncc-sim command: a simulator that runs OMNeT++ ini and
+// NED files on the Go kernels, with nothing else installed.
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/fncc-sim/fncc/engine/internal/cli"
+	"github.com/fncc-sim/fncc/engine/internal/run"
+	"github.com/fncc-sim/fncc/gokernels/cc"
+	"github.com/fncc-sim/fncc/gokernels/schemes"
+)
+
+// Main runs fncc-sim with the program's arguments, and exits. own are schemes
+// to offer beside the built-in ones.
+func Main(own ...cc.Scheme) {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	err := Run(ctx, os.Args[1:], os.Stdout, os.Stderr, own...)
+	stop()
+	if err == nil {
+		return
+	}
+	fmt.Fprintln(os.Stderr, "fncc-sim:", err)
+	if errors.Is(err, run.ErrInterrupted) {
+		os.Exit(2) // as opp_run does
+	}
+	os.Exit(1)
+}
+
+// Run carries out one fncc-sim command line. If ctx ends, the runs in progress
+// stop and write their results, marked incomplete.
+func Run(ctx context.Context, args []string, stdout, stderr io.Writer, own ...cc.Scheme) error {
+	registry := schemes.Builtin()
+	if err := registry.Register(own...); err != nil {
+		return err
+	}
+	return (&cli.Command{Registry: registry, Out: stdout, Err: stderr}).Run(ctx, args)
+}

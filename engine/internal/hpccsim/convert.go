@@ -1,0 +1,83 @@
+package hpccsim
+
+import (
+	"fmt"
+	"maps"
+	"strings"
+
+	"github.com/fncc-sim/fncc/gokernels/cc"
+	"github.com/fncc-sim/fncc/gokernels/fabric"
+	"github.com/fncc-sim/fncc/gokernels/param"
+)
+
+// settings returns the scenario's parameters as ini keys and values.
+func (s *Scenario) settings(registry *cc.Registry) [][2]string {
+	entries := [][2]string{{"network", networkName}, {"sim-time-limit", s.Limit.String()}}
+	add := func(prefix string, specs []param.Spec, given param.Given) {
+		for _, spec := range specs {
+			if v, set := given[spec.Name]; set {
+				entries = append(entries, [2]string{prefix + spec.Name, spec.Literal(v)})
+			}
+		}
+	}
+	add("*.controller.", fabric.ControllerModule().Params, s.Setup.Params[""])
+	for _, m := range fabric.Submodules(registry) {
+		add("*.controller."+m.Name+".", m.Params, s.Setup.Params[m.Name])
+	}
+	add("*.*.", fabric.SwitchModule().Params, s.switchParams)
+	portSpecs := fabric.InterfaceModule().Params
+	for i, node := range s.Setup.Nodes {
+		for j, port := range node.Ports {
+			add("*."+s.Setup.PortName(i, j)+".", portSpecs, port.Params)
+		}
+	}
+	return entries
+}
+
+// Convert returns the files of a study that does the same, by their paths in it.
+func (s *Scenario) Convert(registry *cc.Registry) (map[string][]byte, error) {
+	network, err := fabric.New(s.Setup, registry)
+	if err != nil {
+		return nil, err
+	}
+	s.Warnings = append(s.Warnings, network.Warnings...)
+	flows, err := s.Setup.ReadFile(s.Setup.Params["flows"]["file"].Text)
+	if err != nil {
+		return nil, err
+	}
+	const flowFile = "scenario-flows.txt"
+	moved := *s
+	moved.Setup = &fabric.Setup{Nodes: s.Setup.Nodes, Params: maps.Clone(s.Setup.Params)}
+	moved.Setup.Params["flows"] = param.Given{"file": {Text: flowFile}}
+	text := "# A scenario of the HPCC simulator.\n\ninclude common.ini\n\n[General]\n"
+	for _, entry := range moved.settings(registry) {
+		if entry[0] == "*.controller.scheme" {
+			entry[1] = "${cc=" + entry[1] + "}"
+		}
+		text += entry[0] + " = " + entry[1] + "\n"
+	}
+	return map[string][]byte{"ini/scenario.ini": []byte(text), "ini/" + flowFile: flows, "ned/" + networkName + ".ned": []byte(s.ned())}, nil
+}
+
+func (s *Scenario) ned() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "import fncc.FabricController;\nimport fncc.RdmaHost;\nimport fncc.RdmaSwitch;\n\n"+
+		"// A topology of the HPCC simulator. Nodes keep their numbers, and ports their order.\nnetwork %s\n{\n"+
+		"    submodules:\n        controller: FabricController;\n", networkName)
+	for i, node := range s.Setup.Nodes {
+		if node.Kind == fabric.Switch {
+			fmt.Fprintf(&b, "        %s: RdmaSwitch { gates: ethg[%d]; }\n", node.Name, len(node.Ports))
+		} else {
+			fmt.Fprintf(&b, "        %s: RdmaHost { hostId = %d; gates: ethg[1]; }\n", node.Name, i)
+		}
+	}
+	b.WriteString("    connections:\n")
+	for i, node := range s.Setup.Nodes {
+		for j, p := range node.Ports {
+			if p.Peer > i {
+				fmt.Fprintf(&b, "        %s.ethg[%d] <--> { datarate = %v; delay = %v; } <--> %s.ethg[%d];\n", node.Name, j, p.Rate, p.Delay, s.Setup.Nodes[p.Peer].Name, p.PeerPort)
+			}
+		}
+	}
+	return b.String() + "}\n"
+}

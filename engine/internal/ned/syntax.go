@@ -1,0 +1,90 @@
+// Package ned reads the part of NED that describes networks of our hosts and
+// switches, and builds a fabric.Setup from it. It refuses anything else.
+package ned
+
+import (
+	"strings"
+
+	"github.com/fncc-sim/fncc/engine/internal/expr"
+	"github.com/fncc-sim/fncc/engine/internal/ini"
+	"github.com/fncc-sim/fncc/gokernels/param"
+)
+
+// file is a NED file whose types are split apart, but not yet parsed: a type
+// that a network does not use may hold anything.
+type file struct {
+	path    string
+	pkg     string
+	imports []string
+	types   map[string]*declaration
+}
+
+// declaration is a network, module or channel type.
+type declaration struct {
+	file    *file
+	outer   *declaration // of an inner type
+	keyword string
+	name    string
+	where   string
+	tokens  []expr.Token // after the name; nil once parsed
+
+	extends     string
+	body        body
+	inner       map[string]*declaration
+	submodules  []submodule
+	connections []connection
+}
+
+// body holds the parameters of a type, or of one use of it.
+type body struct {
+	declared    []declared
+	assignments []assignment
+	gateCount   *expr.Expr
+}
+
+type declared struct {
+	name, unit, where string
+	kind              param.Kind
+}
+
+type assignment struct {
+	name      string      // the last segment
+	pattern   ini.Pattern // nil for a parameter of the module itself
+	value     *expr.Expr
+	isDefault bool
+	where     string
+	dir       string
+}
+
+type submodule struct {
+	name, typeName, where string
+	size, condition       *expr.Expr
+	body                  body
+}
+
+// loop is "for name = from..to", or with no name "if from".
+type loop struct {
+	name     string
+	from, to *expr.Expr
+}
+
+type gate struct {
+	module      string
+	index, port *expr.Expr // a nil port means ethg++
+}
+
+type connection struct {
+	loops []loop
+	links []link
+	where string
+}
+
+type link struct {
+	loops       []loop
+	ends        [2]gate
+	channelType string
+	channel     body
+	where       string
+}
+
+func (d *declaration) qualifiedName() string { return strings.TrimPrefix(d.file.pkg+"."+d.name, ".") }

@@ -1,0 +1,198 @@
+// Package run carries out runs: it builds a network, simulates it and writes its files.
+package run
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+
+	"github.com/fncc-sim/fncc/engine/internal/output"
+	"github.com/fncc-sim/fncc/engine/internal/sched"
+	"github.com/fncc-sim/fncc/gokernels/fabric"
+	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/gokernels/wire"
+)
+
+// ErrInterrupted ends a run that was stopped by a signal. Its results are written, and marked incomplete.
+var ErrInterrupted = errors.New("interrupted")
+
+// Job is one run that is ready to start.
+type Job struct {
+	Network                *fabric.Network
+	NetworkName            string
+	Header                 output.Header
+	Parameters             [][3]string
+	ScalarFile, VectorFile string
+	Limit                  units.Time
+	// Enabled evaluates a recording option for a result's full path.
+	Enabled func(path, option string) (bool, error)
+	// Extra writes further files. It may be nil.
+	Extra Extra
+}
+
+// Extra is output beyond our own result files.
+type Extra interface {
+	Open(files *output.Set) error
+	Notice(fabric.Notice)
+	Close()
+}
+
+// Progress is how a running job tells another goroutine how far it has come.
+type Progress struct {
+	wanted   atomic.Bool
+	permille atomic.Int64
+}
+
+// identity is what must be the same for a finished run to stand in for this one.
+func (j *Job) identity() [][2]string {
+	return append(j.Network.Identity(), [2]string{"span", fmt.Sprint(j.Network.Setup.Warmup, "..", j.Limit)})
+}
+
+// IsFinished reports whether the job's files hold this very run, complete.
+func (j *Job) IsFinished() bool {
+	_, err := os.Stat(j.VectorFile)
+	return err == nil && output.IsFinished(j.ScalarFile, j.identity())
+}
+
+// writer holds a job's open files.
+type writer struct {
+	*Job
+	files            output.Set
+	scalars, samples *output.File
+	vectors          *output.Vectors
+	captures         map[[2]int]*output.File
+	err              error // of a recording option
+}
+
+// Run simulates the job and writes its files. It returns results also with an
+// error, if they were written: after a signal, a deadlock or a broken invariant.
+func (j *Job) Run(ctx context.Context, threads int, progress *Progress) (*fabric.Results, error) {
+	w := &writer{Job: j, captures: map[[2]int]*output.File{}}
+	defer w.files.Discard()
+	if err := w.open(); err != nil {
+		return nil, err
+	}
+	var stopped atomic.Bool
+	defer context.AfterFunc(ctx, func() { stopped.Store(true) })()
+	scheduler := sched.New(j.Network, sched.Options{
+		Threads: threads, Limit: j.Limit, Tap: w.capture, Collect: w.collect,
+		Between: func(now units.Time) bool {
+			if w.vectors.FlushIfFull(); progress.wanted.Load() {
+				progress.wanted.Store(false)
+				progress.permille.Store(int64(1000 * max(j.Network.Progress(now), float64(now)/float64(cmp.Or(j.Limit, units.MaxTime)))))
+			}
+			return !stopped.Load() && w.samples.Err() == nil
+		},
+	})
+	ending, runErr := scheduler.Run()
+	if ending == nil {
+		return nil, runErr
+	}
+	results := j.Network.Finish(*ending, func(s fabric.Sample) {
+		w.vectors.Add(s)
+		w.vectors.FlushIfFull()
+	})
+	scheduler.Drain()
+	if err := w.finish(results); err != nil {
+		return nil, err
+	}
+	if ending.Interrupted {
+		runErr = cmp.Or(runErr, ErrInterrupted)
+	}
+	return results, cmp.Or(results.Err, runErr)
+}
+
+func (w *writer) enabled(module, name string, options ...string) bool {
+	for _, option := range options {
+		on, err := w.Enabled(module+"."+name, option)
+		if w.err = cmp.Or(w.err, err); !on {
+			return false
+		}
+	}
+	return true
+}
+
+func (w *writer) open() (err error) {
+	if w.scalars, err = w.files.Create(w.ScalarFile); err != nil {
+		return err
+	}
+	if w.samples, err = w.files.Create(w.VectorFile); err != nil {
+		return err
+	}
+	w.scalars.WriteHeader(w.Header)
+	for _, p := range w.Parameters {
+		if w.enabled(p[0], p[1], "param-recording") {
+			w.scalars.Line("par", p[:]...)
+		}
+	}
+	w.samples.WriteHeader(w.Header)
+	w.vectors = output.NewVectors(w.samples, w.NetworkName, w.Network.Setup.Warmup)
+	for _, v := range w.Network.Vectors {
+		module := w.NetworkName + "." + v.Module
+		w.vectors.Declare(v, w.enabled(module, v.Name, "statistic-recording") && w.enabled(module, v.Name+":vector", "vector-recording"),
+			w.enabled(module, v.Name+":vector", "vector-record-empty"))
+	}
+	for _, c := range w.Network.Captures {
+		file, err := w.files.Create(c.File)
+		if err != nil {
+			return err
+		}
+		file.StartCapture()
+		w.captures[[2]int{c.Node, c.Port}] = file
+	}
+	if w.Extra != nil {
+		err = w.Extra.Open(&w.files)
+	}
+	return cmp.Or(w.err, err)
+}
+
+func (w *writer) collect(samples []fabric.Sample, notices []fabric.Notice) {
+	for _, s := range samples {
+		w.vectors.Add(s)
+	}
+	for i := 0; w.Extra != nil && i < len(notices); i++ {
+		w.Extra.Notice(notices[i])
+	}
+}
+
+func (w *writer) capture(at units.Time, node, port int, packet *fabric.Packet, inbound bool) {
+	file := w.captures[[2]int{node, port}]
+	if file == nil {
+		return
+	}
+	if link := w.Network.Setup.Nodes[node].Ports[port]; inbound {
+		node, port = link.Peer, link.PeerPort
+	}
+	var frame wire.Frame
+	w.Network.Encode(packet, node, port, &frame)
+	file.Capture(at, &frame)
+}
+
+func (w *writer) finish(results *fabric.Results) error {
+	w.vectors.Flush()
+	for _, s := range results.Scalars {
+		if s.Name == "runComplete" {
+			s.Attributes = append(s.Attributes, w.identity()[len(w.Network.Identity()):]...)
+		}
+		if w.enabled(w.NetworkName+"."+s.Module, s.Name, "scalar-recording") {
+			w.scalars.WriteScalar(w.NetworkName, s)
+		}
+	}
+	w.scalars.Line("")
+	if w.Extra != nil {
+		w.Extra.Close()
+	}
+	if w.err != nil {
+		return w.err
+	}
+	if err := w.files.Commit(); err != nil {
+		return err
+	}
+	// An index of an earlier run would mislead OMNeT++'s tools.
+	return output.Remove(strings.TrimSuffix(w.VectorFile, filepath.Ext(w.VectorFile)) + ".vci")
+}

@@ -1,0 +1,46 @@
+package sched
+
+import (
+	"slices"
+
+	"github.com/fncc-sim/fncc/gokernels/fabric"
+)
+
+// partition gives each node a worker. Hosts are dealt out in blocks, and a switch
+// joins the worker that has most of its neighbours nearer the hosts, or among
+// equals the one with least work. That keeps the pods of a fat-tree together.
+func partition(nodes []fabric.NodeSetup, workers int) []int {
+	owner, level, load := slices.Repeat([]int{-1}, len(nodes)), make([]int, len(nodes)), make([]int, workers)
+	var queue []int
+	for i, node := range nodes {
+		if node.Kind != fabric.Switch {
+			queue, level[i] = append(queue, i), 1
+		}
+	}
+	hosts := len(queue)
+	for position := 0; position < len(queue); position++ {
+		i, votes := queue[position], make([]int, workers)
+		for _, port := range nodes[i].Ports {
+			if level[port.Peer] == 0 {
+				queue, level[port.Peer] = append(queue, port.Peer), level[i]+1
+			} else if level[port.Peer] < level[i] {
+				votes[owner[port.Peer]]++
+			}
+		}
+		best := position * workers / hosts
+		if position >= hosts {
+			best = 0
+			for w := range workers {
+				if votes[w] > votes[best] || (votes[w] == votes[best] && load[w] < load[best]) {
+					best = w
+				}
+			}
+		}
+		owner[i] = best
+		load[best] += len(nodes[i].Ports)
+	}
+	for i := range owner {
+		owner[i] = max(owner[i], 0) // a switch that no host can reach
+	}
+	return owner
+}

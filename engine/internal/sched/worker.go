@@ -1,0 +1,134 @@
+package sched
+
+import (
+	"github.com/fncc-sim/fncc/gokernels/fabric"
+	"github.com/fncc-sim/fncc/gokernels/tournament"
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
+
+// station is a node with its links.
+type station struct {
+	node    fabric.Node
+	inboxes []inbox
+	outlets []outlet
+	merge   tournament.Tree // shared by the worker's stations of this size
+	index   int             // in the network
+	tapped  bool
+}
+
+// outlet is where a port's frames go.
+type outlet struct {
+	inbox   *inbox
+	delay   units.Time
+	port    int32 // at the far end
+	station int32 // among its worker's
+	worker  int32
+}
+
+// crossing is a frame for a station of another worker.
+type crossing struct {
+	arrival
+	outlet *outlet
+}
+
+// worker runs a fixed part of the network.
+type worker struct {
+	id       int32
+	stations []station
+	due      []units.Time // each station's next event
+	out      fabric.Outbox
+	tap      Tap
+	// leaving and entering are by the other worker. They change places between windows.
+	leaving, entering [][]crossing
+	next              units.Time // the earliest event that this worker knows of
+	warmth            uint32     // keeps the loads of warm alive
+	failure           any
+	_                 [64]byte // keeps workers out of each other's cache lines
+}
+
+// runWindow does all events before end. A frame sent in a window arrives in a
+// later one, so each station can finish the whole window on its own.
+func (w *worker) runWindow(end units.Time) {
+	w.admitCrossings()
+	w.next = units.Never
+	for i, due := range w.due {
+		if due < end {
+			w.due[i] = w.runStation(&w.stations[i], end)
+		}
+	}
+	next := w.next
+	for _, due := range w.due {
+		next = min(next, due)
+	}
+	w.next = next
+}
+
+func (w *worker) admitCrossings() {
+	for from, crossings := range w.entering {
+		for _, c := range crossings {
+			w.deliver(c.outlet, c.arrival)
+		}
+		w.entering[from] = crossings[:0]
+	}
+}
+
+func (w *worker) deliver(o *outlet, a arrival) {
+	o.inbox.push(a)
+	w.due[o.station] = min(w.due[o.station], a.key.Time())
+}
+
+// runStation merges a station's inboxes in order of arrival, and returns its next event.
+func (w *worker) runStation(s *station, end units.Time) units.Time {
+	limit, inboxes, merge, node := tournament.NewKey(end, 0), s.inboxes, s.merge, s.node
+	slots := merge.Slots()
+	for port := range inboxes {
+		slots[port] = inboxes[port].nextKey()
+		w.warm(&inboxes[port], limit)
+	}
+	key := merge.Rebuild()
+	for key < limit {
+		now := key.Time()
+		port := tournament.Shuffle(now, key.Rank())
+		in := &inboxes[port]
+		packet := in.pop()
+		key = merge.Set(port, in.nextKey())
+		if s.tapped {
+			node.Advance(now)
+			w.dispatch(s)
+			w.tap(now, s.index, port, packet, true)
+		}
+		node.Receive(now, port, packet)
+	}
+	node.Advance(end - 1)
+	w.dispatch(s)
+	return min(key.Time(), node.Wake())
+}
+
+// warm reads the packets that are about to be handled. Here their cache misses
+// overlap; in the main loop each would stall it.
+func (w *worker) warm(in *inbox, limit tournament.Key) {
+	sum := w.warmth
+	for position := in.head; in.slot(position).key < limit; position++ {
+		sum += in.slot(position).packet.PSN
+	}
+	w.warmth = sum
+}
+
+// dispatch puts what a station has sent on its links.
+func (w *worker) dispatch(s *station) {
+	for i := range w.out.Sent {
+		sent := &w.out.Sent[i]
+		if s.tapped {
+			w.tap(sent.Start, s.index, sent.Port, sent.Packet, false)
+		}
+		o := &s.outlets[sent.Port]
+		a := arrival{fabric.ArrivalKey(sent.End+o.delay, int(o.port)), sent.Packet}
+		if o.worker == w.id {
+			w.deliver(o, a)
+		} else {
+			w.leaving[o.worker] = append(w.leaving[o.worker], crossing{a, o})
+			w.next = min(w.next, a.key.Time())
+		}
+	}
+	w.out.Sent = w.out.Sent[:0]
+}

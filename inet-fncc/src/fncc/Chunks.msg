@@ -1,0 +1,77 @@
+import inet.common.INETDefs;
+import inet.common.packet.chunk.Chunk;
+
+namespace fncc;
+
+//
+// InfiniBand's base transport header, which follows UDP in RoCEv2.
+//
+class RoceBth extends inet::FieldsChunk
+{
+    chunkLength = inet::B(12);
+    uint8_t opcode;
+    uint8_t padCount;
+    bool becn;          // on an ACK, the echo of an ECN mark
+    uint32_t destinationQp;
+    bool ackRequest;
+    uint8_t extensions; // in the reserved bits: telemetry slots, plus 0x10 if there is a timestamp
+    uint32_t psn;
+}
+
+//
+// The ACK extended transport header.
+//
+class RoceAeth extends inet::FieldsChunk
+{
+    chunkLength = inet::B(4);
+    uint8_t syndrome; // 0x1F for an ACK, 0x60 for a sequence-error NAK
+}
+
+//
+// The 16 bytes of a congestion notification packet. They are zero but for a notification from a switch.
+//
+class RoceCnp extends inet::FieldsChunk
+{
+    chunkLength = inet::B(16);
+    uint32_t value;
+    uint32_t origin;
+}
+
+//
+// The send time of a data packet, in picoseconds, which its ACK echoes.
+//
+class FnccTimestamp extends inet::FieldsChunk
+{
+    chunkLength = inet::B(8);
+    int64_t sentAt;
+}
+
+//
+// In-network telemetry and N. Its length is 4 B plus 8 B per slot.
+//
+class FnccTelemetry extends inet::FieldsChunk
+{
+    uint8_t hopCount;
+    uint16_t path;        // a 12-bit hash of the hops passed
+    uint16_t flows;       // N
+    uint64_t records[15]; // in the frame's order of travel
+}
+
+//
+// The invariant CRC. It is computed only for a frame that is recorded.
+//
+class RoceIcrc extends inet::FieldsChunk
+{
+    chunkLength = inet::B(4);
+    uint32_t icrc;
+}
+
+//
+// The body of an IEEE 802.1Qbb frame, with its padding.
+//
+class PfcFrame extends inet::FieldsChunk
+{
+    chunkLength = inet::B(46);
+    uint8_t enabled;    // one bit per priority
+    uint16_t quanta[8]; // of 512 bit times; 0 resumes
+}

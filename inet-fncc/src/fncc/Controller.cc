@@ -1,0 +1,229 @@
+#include "fncc/Controller.h"
+
+#include "fncc/Device.h"
+#include "fncc/FabricMac.h"
+#include "fncc/Frames.h"
+#include "fncc/SetupReader.h"
+#include "inet/common/InitStages.h"
+#include "inet/common/ModuleAccess.h"
+#include "inet/networklayer/common/NetworkInterface.h"
+
+namespace fncc {
+
+using namespace omnetpp;
+
+Define_Module(Controller);
+
+namespace {
+
+constexpr int PICOSECONDS = -12;
+
+cModule *moduleAt(const std::string &path)
+{
+    return getSimulation()->getSystemModule()->getModuleByPath(("." + path).c_str());
+}
+
+// Express mode hides the log, and these must be seen.
+void warn(const std::string &message)
+{
+    EV_WARN << message << "\n";
+    std::cerr << "warning: " << message << std::endl;
+}
+
+} // namespace
+
+Controller::~Controller()
+{
+    if (network != 0)
+        go->release(network, nullptr);
+}
+
+// The scheme's module is named after the scheme, so that one ini file can set the parameters of several.
+void Controller::doBuildInside()
+{
+    cModule::doBuildInside();
+    go = &GoLibrary::get();
+    for (const auto &scheme : go->modules.schemes()) {
+        if (scheme.name() != par("scheme").stdstringValue())
+            continue; // Go reports an unknown one
+        if (cModuleType::find(scheme.ned_type().c_str()) == nullptr) {
+            cSimulation::loadNedText(("fncc/schemes/" + scheme.name()).c_str(), scheme.ned_source().c_str());
+            cSimulation::doneLoadingNedFiles();
+        }
+        cModule *module = cModuleType::get(scheme.ned_type().c_str())->create(scheme.name().c_str(), this);
+        module->finalizeParameters();
+        module->getDisplayString().updateWith("p=60,160");
+        module->buildInside();
+    }
+}
+
+int Controller::numInitStages() const
+{
+    return inet::NUM_INIT_STAGES;
+}
+
+void Controller::initialize(int stage)
+{
+    if (stage != inet::INITSTAGE_LOCAL)
+        return;
+    if (SimTime::getScaleExp() != PICOSECONDS)
+        throw cRuntimeError("The FNCC models need simtime-resolution = ps");
+    protectSignalHandlers();
+    createNetwork();
+}
+
+void Controller::createNetwork()
+{
+    NetworkDescription description = describeNetwork(this);
+    std::string setup = description.setup.SerializeAsString();
+    fncc_buffer buffer;
+    GoLibrary::check(
+        go->network_create(reinterpret_cast<const uint8_t *>(setup.data()), setup.size(), &network, &buffer, &error),
+        error);
+    pb::Built built;
+    go->take(buffer, built);
+    for (const auto &warning : built.warnings())
+        warn(warning);
+    declareOutputs(built);
+    devices = description.devices;
+    hostIds.assign(built.host_ids().begin(), built.host_ids().end());
+    for (size_t node = 0; node < devices.size(); node++)
+        if (devices[node] != nullptr)
+            devices[node]->attach(this, node, hostIds[node] >= 0 ? built.addresses(node) : 0);
+    for (auto [node, module] : description.foreignEndpoints)
+        foreignEndpoints[module] = built.addresses(node);
+}
+
+void Controller::declareOutputs(const pb::Built &built)
+{
+    for (const auto &vector : built.vectors()) {
+        Output output{moduleAt(vector.module()), SIMSIGNAL_NULL, nullptr};
+        if (output.module->getProperties()->get("signal", vector.name().c_str()) != nullptr)
+            output.signal = registerSignal(vector.name().c_str());
+        else {
+            cContextSwitcher owner(output.module);
+            output.vector = std::make_unique<cOutVector>((vector.name() + ":vector").c_str());
+            if (!vector.unit().empty())
+                output.vector->setUnit(vector.unit().c_str());
+            take(output.vector.get());
+        }
+        outputs.push_back(std::move(output));
+    }
+}
+
+const fncc_actions &Controller::step(const fncc_event &event)
+{
+    int32_t code = go->network_step(network, &event, &actions, &error);
+    if (code == FNCC_DEADLOCK) {
+        // OMNeT++ calls no finish() after an error, and the results show how far the run came.
+        fncc_error deadlock = error;
+        recordResults(true, event.kind == FNCC_EVENT_ARRIVAL ? event.frame.payload : 0);
+        error = deadlock;
+    }
+    GoLibrary::check(code, error);
+    if (actions.sample_count > 0)
+        recordSamples();
+    return actions;
+}
+
+void Controller::recordSamples()
+{
+    for (int64_t i = 0; i < actions.sample_count; i++) {
+        const fncc_sample &sample = actions.samples[i];
+        Output &output = outputs[sample.vector];
+        simtime_t at = SimTime::fromRaw(sample.at);
+        if (output.vector != nullptr)
+            output.vector->recordWithTimestamp(at, sample.value);
+        else {
+            cTimestampedValue value(at, sample.value);
+            output.module->emit(output.signal, &value);
+        }
+    }
+}
+
+fncc_status Controller::status(int node, int port, uint32_t flow) const
+{
+    fncc_status result;
+    fncc_error statusError;
+    GoLibrary::check(go->network_status(network, node, port, flow, &result, &statusError), statusError);
+    return result;
+}
+
+uint32_t Controller::addressOf(const inet::MacAddress &address)
+{
+    // Interfaces get their addresses after the network is set up.
+    if (foreignAddresses.empty())
+        for (auto [module, ipAddress] : foreignEndpoints)
+            foreignAddresses[inet::getContainingNicModule(module)->getMacAddress()] = ipAddress;
+    auto found = foreignAddresses.find(address);
+    if (found == foreignAddresses.end())
+        throw cRuntimeError("Cannot forward a frame with the address %s: the switch knows only the interfaces that are "
+                            "linked to the fabric, and does not flood. For ARP, set **.arp.typename = \"GlobalArp\"",
+                            address.str().c_str());
+    return found->second;
+}
+
+int Controller::hostIdOf(const char *path) const
+{
+    const cModule *host = getSimulation()->getSystemModule()->findModuleByPath(("." + std::string(path)).c_str());
+    auto device = host != nullptr ? dynamic_cast<Device *>(host->getSubmodule("nic")) : nullptr;
+    if (device == nullptr)
+        throw cRuntimeError("The destination \"%s\" is not the path of an RdmaHost below the network", path);
+    return hostIds[device->getNode()];
+}
+
+int64_t Controller::payloadInFlight() const
+{
+    int64_t payload = 0;
+    cFutureEventSet *events = getSimulation()->getFES();
+    for (int i = 0; i < events->getLength(); i++) {
+        auto packet = dynamic_cast<inet::Packet *>(events->get(i));
+        if (packet != nullptr && dynamic_cast<FabricMac *>(packet->getArrivalModule()) != nullptr) {
+            fncc_frame frame;
+            frames::read(packet, frame);
+            payload += frame.payload;
+        }
+    }
+    return payload;
+}
+
+void Controller::finish()
+{
+    const char *limit = getEnvir()->getConfig()->getConfigValue("sim-time-limit");
+    bool atLimit = !opp_isblank(limit) && simTime() >= SimTime::parse(limit);
+    recordResults(!atLimit && !getSimulation()->getFES()->isEmpty(), 0);
+    recordScalar("openHandles", go->open_handles()); // more than this run's one would be a leak
+}
+
+void Controller::recordResults(bool interrupted, int64_t payloadInHand)
+{
+    bool eventsLeft = false;
+    cFutureEventSet *events = getSimulation()->getFES();
+    for (int i = 0; i < events->getLength() && !eventsLeft; i++)
+        eventsLeft = events->get(i)->isMessage();
+    pb::Ending ending;
+    ending.set_at(eventsLeft || interrupted ? simTime().raw() : 0);
+    ending.set_interrupted(interrupted);
+    ending.set_in_flight(payloadInFlight() + payloadInHand);
+    ending.set_simulator("omnetpp");
+    std::string bytes = ending.SerializeAsString();
+    fncc_buffer buffer;
+    GoLibrary::check(go->network_finish(network, reinterpret_cast<const uint8_t *>(bytes.data()), bytes.size(), &buffer,
+                                        &actions, &error),
+                     error);
+    pb::Results results;
+    go->take(buffer, results);
+    recordSamples();
+    for (const auto &scalar : results.scalars()) {
+        opp_string_map attributes;
+        for (const auto &attribute : scalar.attributes())
+            attributes[attribute.name().c_str()] = attribute.value().c_str();
+        getEnvir()->recordScalar(moduleAt(scalar.module()), scalar.name().c_str(), scalar.value(), &attributes);
+    }
+    for (const auto &remark : results.remarks())
+        warn(remark);
+    if (!results.fault().empty())
+        throw cRuntimeError("%s", results.fault().c_str());
+}
+
+} // namespace fncc

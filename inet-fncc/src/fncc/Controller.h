@@ -1,0 +1,59 @@
+#pragma once
+
+#include "fncc/GoLibrary.h"
+#include "inet/linklayer/common/MacAddress.h"
+
+namespace fncc {
+
+class Device;
+
+// Owns the run's network in the Go library, and records its results.
+class Controller : public omnetpp::cModule
+{
+  public:
+    ~Controller() override;
+
+    // The actions are valid until the next call.
+    const fncc_actions &step(const fncc_event &event);
+
+    fncc_status status(int node, int port, uint32_t flow = UINT32_MAX) const;
+
+    // The address by which the Go library knows the host with this interface.
+    uint32_t addressOf(const inet::MacAddress &address);
+
+    // The id of the RDMA host at a module path below the network.
+    int hostIdOf(const char *path) const;
+
+  protected:
+    void doBuildInside() override;
+    int numInitStages() const override;
+    void initialize(int stage) override;
+    void finish() override;
+
+  private:
+    // A vector that NED declares is emitted as a signal. One that is named at run time is written directly.
+    struct Output {
+        omnetpp::cModule *module;
+        omnetpp::simsignal_t signal;
+        std::unique_ptr<omnetpp::cOutVector> vector;
+    };
+
+    const GoLibrary *go = nullptr;
+    fncc_handle network = 0;
+    fncc_actions actions{};
+    fncc_error error{};
+    std::vector<Output> outputs;
+    std::vector<Device *> devices;
+    std::vector<int> hostIds;
+    std::map<omnetpp::cModule *, uint32_t> foreignEndpoints;
+    std::map<inet::MacAddress, uint32_t> foreignAddresses;
+
+    void createNetwork();
+    void declareOutputs(const pb::Built &built);
+    void recordSamples();
+    // payloadInHand is that of a frame which has left its link but not reached Go.
+    void recordResults(bool interrupted, int64_t payloadInHand);
+    int64_t payloadInFlight() const;
+};
+
+} // namespace fncc

@@ -1,0 +1,136 @@
+#include "fncc/Device.h"
+
+#include "fncc/Controller.h"
+#include "fncc/FabricMac.h"
+#include "fncc/Frames.h"
+#include "inet/common/InitStages.h"
+#include "inet/common/Simsignals.h"
+
+namespace fncc {
+
+using namespace inet;
+
+Device::~Device()
+{
+    cancelEvent(&timer);
+}
+
+std::vector<FabricMac *> Device::findMacs() const
+{
+    std::vector<FabricMac *> found;
+    for (int port = 0; port < getParentModule()->getSubmoduleVectorSize("eth"); port++)
+        found.push_back(check_and_cast<FabricMac *>(getParentModule()->getSubmodule("eth", port)->getSubmodule("mac")));
+    return found;
+}
+
+void Device::attach(Controller *owner, int index, uint32_t address)
+{
+    if (controller != nullptr)
+        throw cRuntimeError("A network has one FabricController, but this one has also %s",
+                            controller->getFullPath().c_str());
+    controller = owner;
+    node = index;
+    macs = findMacs();
+    for (FabricMac *mac : macs) {
+        mac->attach(this);
+        if (address != 0)
+            mac->getParentModule()->par("address") = frames::macAddressOf(address).str();
+    }
+}
+
+int Device::numInitStages() const
+{
+    return NUM_INIT_STAGES;
+}
+
+void Device::initialize(int stage)
+{
+    if (stage != INITSTAGE_LAST)
+        return;
+    if (controller == nullptr)
+        throw cRuntimeError("The network needs a submodule 'controller: FabricController'");
+    scheduleAt(simTime(), &timer); // its answer tells the first real wake-up
+    wakeAt = simTime().raw();
+}
+
+void Device::handleMessage(cMessage *)
+{
+    fncc_event event;
+    event.kind = FNCC_EVENT_TIMER;
+    event.port = 0;
+    wakeAt = FNCC_NEVER;
+    step(event);
+}
+
+void Device::handleFrame(int port, Packet *packet)
+{
+    cContextSwitcher context(this);
+    take(packet);
+    fncc_event event;
+    event.kind = FNCC_EVENT_ARRIVAL;
+    event.port = port;
+    event.tag = 0;
+    frames::read(packet, event.frame);
+    accept(packet, event);
+    step(event);
+    if (getEnvir()->isLoggingEnabled())
+        logDecision(event.frame);
+}
+
+uint32_t Device::step(fncc_event &event)
+{
+    event.now = simTime().raw();
+    event.node = node;
+    const fncc_actions &actions = controller->step(event);
+    for (int64_t i = 0; i < actions.transmission_count; i++)
+        transmit(actions.transmissions[i]);
+    for (int64_t i = 0; i < actions.notice_count; i++)
+        report(actions.notices[i]);
+    if (actions.wake_at != wakeAt) {
+        wakeAt = actions.wake_at;
+        cancelEvent(&timer);
+        if (wakeAt != FNCC_NEVER)
+            scheduleAt(SimTime::fromRaw(wakeAt), &timer);
+    }
+    return actions.flow;
+}
+
+void Device::transmit(const fncc_transmission &transmission)
+{
+    Packet *packet = transmission.tag != 0 ? reclaim(transmission.tag) : frames::build(transmission.frame);
+    if (transmission.tag != 0 && transmission.modified)
+        frames::rewrite(packet, transmission.frame);
+    macs[transmission.port]->transmit(packet, SimTime::fromRaw(transmission.duration), transmission.rank);
+}
+
+void Device::report(const fncc_notice &notice)
+{
+    switch (notice.kind) {
+    case FNCC_NOTICE_DROPPED: {
+        static const std::pair<const char *, PacketDropReason> causes[] = {{"the buffer is full", QUEUE_OVERFLOW},
+                                                                           {"the link lost it", INCORRECTLY_RECEIVED},
+                                                                           {"the link is down", INTERFACE_DOWN},
+                                                                           {"there is no route", NO_ROUTE_FOUND}};
+        EV_WARN << "Dropping a frame from port " << notice.port << ": " << causes[notice.detail].first << "\n";
+        if (notice.id != 0) {
+            std::unique_ptr<Packet> packet(reclaim(notice.id));
+            PacketDropDetails details;
+            details.setReason(causes[notice.detail].second);
+            emit(packetDroppedSignal, packet.get(), &details);
+        }
+        break;
+    }
+    case FNCC_NOTICE_PAUSED:
+    case FNCC_NOTICE_RESUMED:
+        EV_INFO << "Port " << notice.port << (notice.kind == FNCC_NOTICE_PAUSED ? " is paused" : " resumes")
+                << " in priority " << int{notice.detail} << "\n";
+        break;
+    case FNCC_NOTICE_FLOW_ARRIVED:
+        EV_INFO << "Flow " << notice.id << " has arrived whole\n";
+        break;
+    default:
+        flowEnded(notice.id, notice.kind == FNCC_NOTICE_FLOW_COMPLETED);
+    }
+}
+
+} // namespace fncc

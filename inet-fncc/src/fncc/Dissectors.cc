@@ -1,0 +1,111 @@
+// Lets INET's packet filters, logs and Qtenv take our frames apart and print them.
+
+#include "fncc/Chunks_m.h"
+#include "fncc/Frames.h"
+#include "inet/common/ProtocolGroup.h"
+#include "inet/common/packet/dissector/ProtocolDissectorRegistry.h"
+#include "inet/common/packet/printer/ProtocolPrinterRegistry.h"
+
+namespace fncc {
+
+using namespace inet;
+
+namespace {
+
+class RoceDissector : public ProtocolDissector
+{
+  public:
+    void dissect(Packet *packet, const Protocol *protocol, ICallback &callback) const override
+    {
+        callback.startProtocolDataUnit(protocol);
+        auto bth = packet->popAtFront<RoceBth>();
+        callback.visitChunk(bth, protocol);
+        if (bth->getOpcode() == frames::OPCODE_ACK)
+            callback.visitChunk(packet->popAtFront<RoceAeth>(), protocol);
+        else if (bth->getOpcode() == frames::OPCODE_CNP)
+            callback.visitChunk(packet->popAtFront<RoceCnp>(), protocol);
+        if (bth->getExtensions() & frames::HAS_TIMESTAMP)
+            callback.visitChunk(packet->popAtFront<FnccTimestamp>(), protocol);
+        if (int slots = bth->getExtensions() & frames::SLOTS_MASK)
+            callback.visitChunk(packet->popAtFront<FnccTelemetry>(B(4 + 8 * slots)), protocol);
+        const B icrcLength(4);
+        if (packet->getDataLength() > icrcLength)
+            callback.visitChunk(packet->popAtFront(packet->getDataLength() - icrcLength), protocol);
+        callback.visitChunk(packet->popAtFront<RoceIcrc>(), protocol);
+        callback.endProtocolDataUnit(protocol);
+    }
+};
+
+class RocePrinter : public ProtocolPrinter
+{
+  public:
+    void print(const Ptr<const Chunk> &chunk, const Protocol *, const cMessagePrinter::Options *,
+               Context &context) const override
+    {
+        auto &info = context.infoColumn;
+        if (auto bth = dynamicPtrCast<const RoceBth>(chunk)) {
+            int opcode = bth->getOpcode();
+            context.typeColumn << (opcode == frames::OPCODE_ACK   ? "ACK"
+                                   : opcode == frames::OPCODE_CNP ? "CNP"
+                                                                  : "SEND");
+            info << "QP " << bth->getDestinationQp() << " PSN " << bth->getPsn() << (bth->getBecn() ? " BECN" : "");
+        }
+        else if (auto aeth = dynamicPtrCast<const RoceAeth>(chunk))
+            info << (aeth->getSyndrome() == frames::SYNDROME_NAK ? " NAK" : " ACK");
+        else if (auto cnp = dynamicPtrCast<const RoceCnp>(chunk))
+            info << " value " << cnp->getValue();
+        else if (auto timestamp = dynamicPtrCast<const FnccTimestamp>(chunk))
+            info << " sent at " << timestamp->getSentAt() << " ps";
+        else if (auto telemetry = dynamicPtrCast<const FnccTelemetry>(chunk))
+            info << " INT " << int{telemetry->getHopCount()} << " hops, N " << telemetry->getFlows();
+        else if (dynamicPtrCast<const RoceIcrc>(chunk) == nullptr)
+            info << " payload " << B(chunk->getChunkLength());
+    }
+};
+
+// Stock 802.3x pause frames share the EtherType, so any other chunk passes as it is.
+class FlowControlDissector : public ProtocolDissector
+{
+  public:
+    void dissect(Packet *packet, const Protocol *protocol, ICallback &callback) const override
+    {
+        callback.startProtocolDataUnit(protocol);
+        callback.visitChunk(packet->popAtFront(), protocol);
+        callback.endProtocolDataUnit(protocol);
+    }
+};
+
+class FlowControlPrinter : public ProtocolPrinter
+{
+  public:
+    void print(const Ptr<const Chunk> &chunk, const Protocol *, const cMessagePrinter::Options *,
+               Context &context) const override
+    {
+        auto frame = dynamicPtrCast<const PfcFrame>(chunk);
+        if (frame == nullptr) {
+            context.infoColumn << chunk;
+            return;
+        }
+        context.typeColumn << "PFC";
+        for (int priority = 0; priority < 8; priority++)
+            if (frame->getEnabled() >> priority & 1)
+                context.infoColumn << "priority " << priority << ": " << frame->getQuanta(priority) << " quanta ";
+    }
+};
+
+// The registries last for one run, and the protocol group deletes its protocol.
+void registerRoce()
+{
+    auto protocol = new Protocol("rocev2", "RoCEv2", Protocol::TransportLayer);
+    ProtocolGroup::getUdpProtocolGroup()->addProtocol(frames::ROCE_PORT, protocol);
+    ProtocolDissectorRegistry::getInstance().registerProtocolDissector(protocol, new RoceDissector);
+    ProtocolPrinterRegistry::getInstance().registerProtocolPrinter(protocol, new RocePrinter);
+}
+
+} // namespace
+
+EXECUTE_PRE_NETWORK_SETUP(registerRoce());
+Register_Protocol_Dissector(&Protocol::ethernetFlowCtrl, FlowControlDissector);
+Register_Protocol_Printer(&Protocol::ethernetFlowCtrl, FlowControlPrinter);
+
+} // namespace fncc

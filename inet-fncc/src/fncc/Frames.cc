@@ -1,0 +1,305 @@
+#include "fncc/Frames.h"
+
+#include "fncc/Chunks_m.h"
+#include "fncc/GoLibrary.h"
+#include "inet/common/ProtocolTag_m.h"
+#include "inet/common/checksum/EthernetCRC.h"
+#include "inet/common/packet/chunk/ByteCountChunk.h"
+#include "inet/common/packet/chunk/SequenceChunk.h"
+#include "inet/linklayer/ethernet/common/Ethernet.h"
+#include "inet/linklayer/ethernet/common/EthernetMacHeader_m.h"
+#include "inet/networklayer/ipv4/Ipv4Header_m.h"
+#include "inet/transportlayer/udp/UdpHeader_m.h"
+
+namespace fncc::frames {
+
+using namespace inet;
+using Chunks = std::deque<Ptr<const Chunk>>;
+
+namespace {
+
+// Positions in a frame's chunks. The extensions follow the BTH.
+enum { MAC_HEADER, IP_HEADER, UDP_HEADER, BTH, AFTER_BTH, PFC_BODY = 1 };
+
+const Chunks *chunksOf(const Packet *packet)
+{
+    const Chunk *content = packet->peekAll().get(); // the packet keeps it alive
+    return content->getChunkType() == Chunk::CT_SEQUENCE ? &static_cast<const SequenceChunk *>(content)->getChunks()
+                                                         : nullptr;
+}
+
+template <typename T> const T *chunkAt(const Chunks &chunks, size_t index)
+{
+    const Chunk *chunk = index < chunks.size() ? chunks[index].get() : nullptr;
+    return chunk != nullptr && typeid(*chunk) == typeid(T) ? static_cast<const T *>(chunk) : nullptr;
+}
+
+template <typename T> const T &require(const Chunks &chunks, size_t index)
+{
+    if (auto chunk = chunkAt<T>(chunks, index))
+        return *chunk;
+    throw cRuntimeError("Malformed RoCE frame: chunk %zu is not a %s", index, opp_typename(typeid(T)));
+}
+
+template <typename T> Ptr<const Chunk> frozen(const Ptr<T> &chunk)
+{
+    chunk->markImmutable();
+    return chunk;
+}
+
+Ptr<const Chunk> sequenceOf(const Chunks &chunks)
+{
+    return frozen(makeShared<SequenceChunk>(chunks));
+}
+
+Ptr<const Chunk> macHeader(MacAddress destination, MacAddress source, int type)
+{
+    auto header = makeShared<EthernetMacHeader>();
+    header->setDest(destination);
+    header->setSrc(source);
+    header->setTypeOrLength(type);
+    return frozen(header);
+}
+
+Ptr<const Chunk> fcs(FcsMode mode, uint32_t value)
+{
+    auto trailer = makeShared<EthernetFcs>();
+    trailer->setFcsMode(mode);
+    trailer->setFcs(value);
+    return frozen(trailer);
+}
+
+Ptr<const Chunk> ipHeader(const fncc_frame &frame)
+{
+    auto header = makeShared<Ipv4Header>();
+    header->setTypeOfService(frame.tos);
+    header->setTotalLengthField(B(frame.size) - ETHER_MAC_HEADER_BYTES - ETHER_FCS_BYTES);
+    header->setDontFragment(true);
+    header->setTimeToLive(64);
+    header->setProtocolId(IP_PROT_UDP);
+    header->setSrcAddress(Ipv4Address(frame.src));
+    header->setDestAddress(Ipv4Address(frame.dst));
+    header->setCrcMode(CRC_DECLARED_CORRECT);
+    header->setCrc(0xC00D); // INET's placeholder
+    return frozen(header);
+}
+
+Ptr<const Chunk> telemetry(const fncc_frame &frame)
+{
+    auto chunk = makeShared<FnccTelemetry>();
+    chunk->setChunkLength(B(4 + 8 * (frame.extensions & SLOTS_MASK)));
+    chunk->setHopCount(frame.telemetry.count);
+    chunk->setPath(frame.telemetry.path);
+    chunk->setFlows(frame.flows);
+    for (int i = 0; i < frame.telemetry.count; i++)
+        chunk->setRecords(i, frame.telemetry.records[i]);
+    return frozen(chunk);
+}
+
+size_t telemetryIndex(const fncc_frame &frame)
+{
+    return AFTER_BTH + (frame.opcode == OPCODE_ACK) + ((frame.extensions & HAS_TIMESTAMP) != 0);
+}
+
+void addPause(Chunks &chunks, const fncc_frame &frame)
+{
+    MacAddress source(uint64_t{6} << 40 | uint64_t{frame.src} << 16 | frame.dst);
+    chunks.push_back(macHeader(MacAddress::MULTICAST_PAUSE_ADDRESS, source, ETHERTYPE_FLOW_CONTROL));
+    auto body = makeShared<PfcFrame>();
+    body->setEnabled(frame.value >> 24);
+    for (int priority = 0; priority < 8; priority++)
+        body->setQuanta(priority, frame.value >> (16 + priority) & 1 ? frame.value & 0xFFFF : 0);
+    chunks.push_back(frozen(body));
+}
+
+void addExtensions(Chunks &chunks, const fncc_frame &frame)
+{
+    if (frame.opcode == OPCODE_ACK) {
+        auto aeth = makeShared<RoceAeth>();
+        aeth->setSyndrome(frame.syndrome);
+        chunks.push_back(frozen(aeth));
+    }
+    else if (frame.opcode == OPCODE_CNP) {
+        auto cnp = makeShared<RoceCnp>();
+        cnp->setValue(frame.value);
+        cnp->setOrigin(frame.origin);
+        chunks.push_back(frozen(cnp));
+    }
+    if (frame.extensions & HAS_TIMESTAMP) {
+        auto timestamp = makeShared<FnccTimestamp>();
+        timestamp->setSentAt(frame.timestamp);
+        chunks.push_back(frozen(timestamp));
+    }
+    if (frame.extensions & SLOTS_MASK)
+        chunks.push_back(telemetry(frame));
+}
+
+void addRoce(Chunks &chunks, const fncc_frame &frame)
+{
+    chunks.push_back(macHeader(macAddressOf(frame.dst), macAddressOf(frame.src), ETHERTYPE_IPv4));
+    chunks.push_back(ipHeader(frame));
+
+    auto udp = makeShared<UdpHeader>();
+    udp->setSourcePort(frame.source_port);
+    udp->setDestinationPort(ROCE_PORT);
+    udp->setTotalLengthField(B(frame.size) - ETHER_MAC_HEADER_BYTES - ETHER_FCS_BYTES - IPv4_MIN_HEADER_LENGTH);
+    udp->setCrcMode(CRC_DISABLED);
+    udp->setCrc(0);
+    chunks.push_back(frozen(udp));
+
+    auto bth = makeShared<RoceBth>();
+    bth->setOpcode(frame.opcode);
+    bth->setPadCount(-frame.payload & 3);
+    bth->setBecn(frame.becn);
+    bth->setDestinationQp(frame.qp);
+    bth->setAckRequest(frame.ack_request);
+    bth->setExtensions(frame.extensions);
+    bth->setPsn(frame.psn);
+    chunks.push_back(frozen(bth));
+
+    addExtensions(chunks, frame);
+    if (frame.payload > 0)
+        chunks.push_back(frozen(makeShared<ByteCountChunk>(B(frame.payload + bth->getPadCount()), 0)));
+    chunks.push_back(frozen(makeShared<RoceIcrc>()));
+}
+
+const char *nameOf(const fncc_frame &frame)
+{
+    if (frame.type == FNCC_FRAME_PAUSE)
+        return frame.value >> 16 & 0xFF ? "pause" : "resume";
+    if (frame.opcode == OPCODE_ACK)
+        return frame.syndrome == SYNDROME_NAK ? "nak" : "ack";
+    return frame.opcode == OPCODE_CNP ? "cnp" : "data";
+}
+
+void readPause(const PfcFrame &body, fncc_frame &frame)
+{
+    frame.type = FNCC_FRAME_PAUSE;
+    frame.value = uint32_t{body.getEnabled()} << 24;
+    for (int priority = 0; priority < 8; priority++)
+        if (body.getQuanta(priority) != 0)
+            frame.value |= 1 << (16 + priority) | body.getQuanta(priority);
+}
+
+void readExtensions(const Chunks &chunks, const RoceBth &bth, fncc_frame &frame)
+{
+    size_t next = AFTER_BTH;
+    if (frame.opcode == OPCODE_ACK)
+        frame.syndrome = require<RoceAeth>(chunks, next++).getSyndrome();
+    else if (frame.opcode == OPCODE_CNP) {
+        const auto &cnp = require<RoceCnp>(chunks, next++);
+        frame.value = cnp.getValue();
+        frame.origin = cnp.getOrigin();
+    }
+    if (frame.extensions & HAS_TIMESTAMP)
+        frame.timestamp = require<FnccTimestamp>(chunks, next++).getSentAt();
+    if (frame.extensions & SLOTS_MASK) {
+        const auto &chunk = require<FnccTelemetry>(chunks, next++);
+        frame.flows = chunk.getFlows();
+        frame.telemetry.count = chunk.getHopCount();
+        frame.telemetry.path = chunk.getPath();
+        for (int i = 0; i < frame.telemetry.count; i++)
+            frame.telemetry.records[i] = chunk.getRecords(i);
+    }
+    if (auto payload = chunkAt<ByteCountChunk>(chunks, next))
+        frame.payload = B(payload->getChunkLength()).get() - bth.getPadCount();
+}
+
+std::vector<uint8_t> serialized(Chunks::const_iterator begin, Chunks::const_iterator end)
+{
+    MemoryOutputStream stream;
+    for (auto chunk = begin; chunk != end; ++chunk)
+        Chunk::serialize(stream, *chunk);
+    return stream.getData();
+}
+
+Packet *packetOf(const char *name, const Chunks &chunks)
+{
+    auto packet = new Packet(name, sequenceOf(chunks));
+    packet->addTag<PacketProtocolTag>()->setProtocol(&Protocol::ethernetMac);
+    return packet;
+}
+
+} // namespace
+
+MacAddress macAddressOf(uint32_t ipAddress)
+{
+    return MacAddress(uint64_t{2} << 40 | ipAddress);
+}
+
+Packet *build(const fncc_frame &frame)
+{
+    Chunks chunks;
+    if (frame.type == FNCC_FRAME_PAUSE)
+        addPause(chunks, frame);
+    else
+        addRoce(chunks, frame);
+    chunks.push_back(fcs(FCS_DECLARED_CORRECT, 0xC00DC00D)); // INET's placeholder
+    return packetOf(nameOf(frame), chunks);
+}
+
+void read(const Packet *packet, fncc_frame &frame)
+{
+    std::memset(&frame, 0, offsetof(fncc_frame, telemetry.records));
+    frame.type = FNCC_FRAME_FOREIGN;
+    frame.size = packet->getByteLength();
+    const Chunks *chunks = chunksOf(packet);
+    if (chunks == nullptr)
+        return;
+    if (auto bth = chunkAt<RoceBth>(*chunks, BTH)) {
+        const auto &ip = require<Ipv4Header>(*chunks, IP_HEADER);
+        frame.type = FNCC_FRAME_ROCE;
+        frame.src = ip.getSrcAddress().getInt();
+        frame.dst = ip.getDestAddress().getInt();
+        frame.tos = ip.getTypeOfService();
+        frame.source_port = require<UdpHeader>(*chunks, UDP_HEADER).getSourcePort();
+        frame.opcode = bth->getOpcode();
+        frame.becn = bth->getBecn();
+        frame.qp = bth->getDestinationQp();
+        frame.ack_request = bth->getAckRequest();
+        frame.extensions = bth->getExtensions();
+        frame.psn = bth->getPsn();
+        readExtensions(*chunks, *bth, frame);
+    }
+    else if (auto body = chunkAt<PfcFrame>(*chunks, PFC_BODY))
+        readPause(*body, frame);
+}
+
+void rewrite(Packet *packet, const fncc_frame &frame)
+{
+    Chunks chunks = *chunksOf(packet);
+    if (require<Ipv4Header>(chunks, IP_HEADER).getTypeOfService() != frame.tos)
+        chunks[IP_HEADER] = ipHeader(frame);
+    if (frame.extensions & SLOTS_MASK)
+        chunks[telemetryIndex(frame)] = telemetry(frame);
+    packet->eraseAll();
+    packet->insertAtBack(sequenceOf(chunks));
+}
+
+std::unique_ptr<Packet> withChecksums(const Packet *packet)
+{
+    fncc_frame frame;
+    read(packet, frame);
+    if (frame.type == FNCC_FRAME_FOREIGN)
+        return std::unique_ptr<Packet>(packet->dup());
+    Chunks chunks = *chunksOf(packet);
+    if (frame.type == FNCC_FRAME_ROCE) {
+        auto ip = staticPtrCast<Ipv4Header>(chunks[IP_HEADER]->dupShared());
+        ip->setCrcMode(CRC_COMPUTED);
+        ip->updateCrc();
+        chunks[IP_HEADER] = frozen(ip);
+
+        auto bytes = serialized(chunks.begin() + IP_HEADER, chunks.end() - 2);
+        uint32_t value;
+        fncc_error error;
+        GoLibrary::check(GoLibrary::get().icrc(bytes.data(), bytes.size(), &value, &error), error);
+        auto icrc = makeShared<RoceIcrc>();
+        icrc->setIcrc(value);
+        chunks[chunks.size() - 2] = frozen(icrc);
+    }
+    auto bytes = serialized(chunks.begin(), chunks.end() - 1);
+    chunks.back() = fcs(FCS_COMPUTED, ethernetCRC(bytes.data(), bytes.size()));
+    return std::unique_ptr<Packet>(packetOf(packet->getName(), chunks));
+}
+
+} // namespace fncc::frames

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <omnetpp.h>
+
+#include "fncc.pb.h"
+
+namespace fncc {
+
+class Device;
+
+// A network as the Go library wants it, and the modules behind it.
+struct NetworkDescription {
+    pb::Setup setup;
+    std::vector<Device *> devices;                      // by node; null for a foreign host
+    std::map<int, omnetpp::cModule *> foreignEndpoints; // by node; the module at the end of the link
+};
+
+// Reads nodes, links and parameters from the modules of the controller's network.
+NetworkDescription describeNetwork(omnetpp::cModule *controller);
+
+// Lists the ini keys that assign no parameter, so that Go can refuse a misspelt one.
+void listUnusedKeys(omnetpp::cModule *controller, pb::Setup &setup);
+
+// Calls visit for a module and for all that it contains.
+void forEachModule(omnetpp::cModule *module, const std::function<void(omnetpp::cModule *)> &visit);
+
+} // namespace fncc

@@ -1,0 +1,96 @@
+#include <regex>
+
+#include "fncc/GoLibrary.h"
+#include "fncc/SetupReader.h"
+
+namespace fncc {
+
+using namespace omnetpp;
+
+namespace {
+
+// OMNeT++ tells a key's file and line only for a path that it matches, so this makes one up.
+std::string locate(const std::string &key)
+{
+    std::string path = std::regex_replace(key, std::regex(R"(\[(\d*)\.\.\d*\])"), "[0$1]");
+    path = std::regex_replace(path, std::regex(R"(\[0(\d))"), "[$1");
+    path = std::regex_replace(path, std::regex(R"(\{(\d+)\.\.\d*\})"), "$1");
+    path = std::regex_replace(path, std::regex(R"([*?]+)"), "0");
+    size_t dot = path.rfind('.');
+    auto config = getEnvir()->getConfigEx();
+    const auto &entry = config->getParameterEntry(path.substr(0, dot).c_str(), path.substr(dot + 1).c_str(), true);
+    if (entry.getKey() == nullptr || key != entry.getKey())
+        return config->getFileName();
+    std::string where = entry.getSourceLocation().str();
+    return where.empty() ? "the command line" : where;
+}
+
+// By name, the components that have each parameter.
+using Owners = std::map<std::string, std::vector<const cComponent *>>;
+
+Owners findOwners()
+{
+    Owners owners;
+    for (int id = 0; id <= getSimulation()->getLastComponentId(); id++)
+        if (const cComponent *component = getSimulation()->getComponent(id))
+            for (int i = 0; i < component->getNumParams(); i++)
+                owners[component->par(i).getName()].push_back(component);
+    return owners;
+}
+
+bool isUsed(const std::string &key, const Owners &owners, const cModule *controller)
+{
+    std::string name = key.substr(key.rfind('.') + 1);
+    if (name == "typename" || name.find_first_of("*?{") != std::string::npos)
+        return true;
+    cPatternMatcher pattern(key.c_str(), true, true, true);
+    if (auto found = owners.find(name); found != owners.end())
+        for (const cComponent *component : found->second)
+            if (pattern.matches((component->getFullPath() + "." + name).c_str()))
+                return true;
+    // A sweep sets the parameters of schemes that this run does not use.
+    for (const auto &scheme : GoLibrary::get().modules.schemes())
+        for (const auto &parameter : scheme.parameters())
+            if (pattern.matches((controller->getFullPath() + "." + scheme.name() + "." + parameter).c_str()))
+                return true;
+    return false;
+}
+
+bool hasOtherModels(const pb::Setup &setup, const Owners &owners)
+{
+    for (const auto &node : setup.nodes())
+        if (node.kind() == pb::Node::FOREIGN_HOST)
+            return true;
+    if (auto hosts = owners.find("numApps"); hosts != owners.end())
+        for (const cComponent *host : hosts->second)
+            if (host->par("numApps").intValue() > 0)
+                return true;
+    return false;
+}
+
+} // namespace
+
+void listUnusedKeys(cModule *controller, pb::Setup &setup)
+{
+    Owners owners = findOwners();
+    for (const auto &owner : owners)
+        setup.add_other_parameters(owner.first);
+    auto config = getEnvir()->getConfigEx();
+    auto options = config->getKeyValuePairs(cConfigurationEx::FILT_CONFIG);
+    int networks = 0;
+    for (size_t i = 0; i < options.size(); i += 2)
+        networks += std::strcmp(options[i], "network") == 0;
+    bool excused = networks > 1 || hasOtherModels(setup, owners);
+
+    auto assignments = config->getKeyValuePairs(cConfigurationEx::FILT_PARAM);
+    for (size_t i = 0; i < assignments.size(); i += 2) {
+        if (!isUsed(assignments[i], owners, controller)) {
+            pb::UnusedKey *unused = setup.add_unused_keys();
+            unused->set_key(assignments[i]);
+            unused->set_where(locate(assignments[i]));
+            unused->set_excused(excused);
+        }
+    }
+}
+
+} // namespace fncc

@@ -1,0 +1,31 @@
+// Generated from the declarations in Go. Do not edit.
+
+package fncc.base;
+
+//
+// Settings of the whole network and of all its NICs.
+//
+module ControllerBase
+{
+    parameters:
+        string scheme = default("fncc"); // The congestion-control scheme. Its parameters are in the submodule of that name.
+        string routing = default("ecmp"); // Symmetric ECMP for Clos networks, or spanning trees for any graph. One of "ecmp", "spanningTrees". Default: FNCC paper.
+        int trees = default(4); // Number of spanning trees. Default: our choice.
+        string framing = default("rocev2"); // Real RoCEv2 frames, or the HPCC simulator's sizes, base RTT and telemetry units. One of "rocev2", "hpccSimulator".
+        double maxFrame @unit(B) = default(1.518kB); // Largest frame, from which the payload is derived. Default: FNCC paper.
+        double payload @unit(B) = default(-1B); // Payload of a full packet; replaces maxFrame. -1 means: what fits into maxFrame.
+        int telemetrySlots = default(-1); // Records that a frame has room for. -1 means: 5, or the longest path if longer. Default: HPCC simulator.
+        int telemetryMultiplier = default(1); // Multiplies the byte units of a record under hpccSimulator framing. Default: HPCC simulator.
+        double baseRtt @unit(s) = default(-1s); // T, the round-trip time that schemes assume. -1 means: computed from the topology. Default: HPCC simulator.
+        string baseRttScope = default("network"); // Compute T for the network's longest path, or for each flow's own. One of "network", "flow". Default: HPCC simulator.
+        int ackEvery = default(1); // One cumulative ACK for this many packets. Default: HPCC simulator.
+        bool priorityAcks = default(false); // Send ACKs ahead of data, in priority 7. Default: FNCC paper: one traffic class.
+        bool pacing = default(true); // Pace packets at the scheme's rate. Default: HPCC simulator.
+        string window = default("scheme"); // The scheme's own window, none, one BDP, or one BDP scaled by the rate. One of "scheme", "none", "fixed", "scaled".
+        int priority = default(3); // Priority of flows that name none. Default: HPCC simulator.
+        double retransmitTimeout @unit(s) = default(67.108864ms); // Time without progress after which a flow goes back. Default: our choice: 4.096 us times 2^14, so that PFC pauses cause no timeout.
+        int retryLimit = default(7); // Timeouts in a row that a flow survives. Default: our choice.
+        double nakInterval @unit(s) = default(500us); // Least time between NAKs for the same packet. Default: HPCC simulator.
+        double samplePeriod @unit(s) = default(1us); // Period of the vectors of sampled interfaces. Default: our choice.
+        string tracedFlows = default(""); // Numbers of the flows whose every decision is recorded, such as "0,5..7".
+}

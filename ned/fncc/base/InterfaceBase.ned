@@ -1,0 +1,17 @@
+// Generated from the declarations in Go. Do not edit.
+
+package fncc.base;
+
+import inet.networklayer.common.NetworkInterface;
+
+//
+// Settings of one port and its link.
+//
+module InterfaceBase extends NetworkInterface
+{
+    parameters:
+        bool sampled = default(false); // Record queueLength and utilization at a switch, or rate, window and throughput at a host.
+        double lossRate = default(0); // Chance that the link loses a frame, in either direction.
+        string outages = default(""); // When the link is down, such as "100us..300us, 1ms..".
+        string captureFile = default(""); // File, relative to the working directory, for a packet capture of this port.
+}

@@ -1,0 +1,31 @@
+package fncc.networks;
+
+import fncc.RdmaHost;
+import fncc.RdmaSwitch;
+
+//
+// A three-tier fat-tree of k-port switches: k pods, k^3/4 hosts, and no
+// oversubscription (Al-Fares et al., SIGCOMM 2008).
+//
+network FatTree extends FabricNetwork
+{
+    parameters:
+        int k = default(8); // ports of a switch; even. Default: FNCC paper.
+        double trunkRate @unit(bps) = default(linkRate); // of the links between switches
+        int half = k >= 2 && k % 2 == 0 ? int(k / 2) : error("a fat-tree needs an even k of at least 2"); // ports that face one way
+    submodules:
+        host[k * half * half]: RdmaHost { @display("p=50,460,row,40;is=vs"); }
+        edge[k * half]: RdmaSwitch { @display("p=$(30+20*parent.half),340,row,$(40*parent.half);is=s"); }
+        aggregation[k * half]: RdmaSwitch { @display("p=$(30+20*parent.half),220,row,$(40*parent.half);is=s"); }
+        core[half * half]: RdmaSwitch { @display("p=$(30+40*parent.half),100,row,$(80*parent.half);is=s"); }
+    connections:
+        for h = 0..k * half * half - 1 {
+            host[h].ethg++ <--> { datarate = parent.linkRate; delay = parent.linkDelay; } <--> edge[int(h / half)].ethg++;
+        }
+        for pod = 0..k - 1, for e = 0..half - 1, for a = 0..half - 1 {
+            edge[pod * half + e].ethg++ <--> { datarate = parent.trunkRate; delay = parent.linkDelay; } <--> aggregation[pod * half + a].ethg++;
+        }
+        for pod = 0..k - 1, for a = 0..half - 1, for c = 0..half - 1 {
+            aggregation[pod * half + a].ethg++ <--> { datarate = parent.trunkRate; delay = parent.linkDelay; } <--> core[a * half + c].ethg++;
+        }
+}

@@ -1,0 +1,27 @@
+package fncc.networks;
+
+import fncc.RdmaHost;
+import fncc.RdmaSwitch;
+
+//
+// A two-tier Clos network: every leaf is linked to every spine.
+//
+network LeafSpine extends FabricNetwork
+{
+    parameters:
+        int numLeaves = default(4);    // switches with hosts
+        int numSpines = default(4);    // switches without
+        int hostsPerLeaf = default(4); // as many as spines means no oversubscription
+        double trunkRate @unit(bps) = default(linkRate); // of the links between switches
+    submodules:
+        host[numLeaves * hostsPerLeaf]: RdmaHost { @display("p=50,340,row,40;is=vs"); }
+        leaf[numLeaves]: RdmaSwitch { @display("p=$(30+20*parent.hostsPerLeaf),220,row,$(40*parent.hostsPerLeaf)"); }
+        spine[numSpines]: RdmaSwitch { @display("p=$(30+20*parent.hostsPerLeaf),100,row,$(40*parent.hostsPerLeaf)"); }
+    connections:
+        for h = 0..numLeaves * hostsPerLeaf - 1 {
+            host[h].ethg++ <--> { datarate = parent.linkRate; delay = parent.linkDelay; } <--> leaf[int(h / hostsPerLeaf)].ethg++;
+        }
+        for l = 0..numLeaves - 1, for s = 0..numSpines - 1 {
+            leaf[l].ethg++ <--> { datarate = parent.trunkRate; delay = parent.linkDelay; } <--> spine[s].ethg++;
+        }
+}

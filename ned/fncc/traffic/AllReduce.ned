@@ -1,0 +1,18 @@
+// Generated from the declarations in Go. Do not edit.
+
+package fncc.traffic;
+
+//
+// All-reduce: a host starts a step only when the data of the step before has reached it.
+//
+module AllReduce
+{
+    parameters:
+        @display("i=block/source");
+        double bytes @unit(B) = default(0B); // Size of the vector to reduce; 0 is off.
+        string algorithm = default("ring"); // A ring in the order of hosts, or a binary tree with the first host as its root. One of "ring", "tree".
+        double start @unit(s) = default(0s); // When the first round starts.
+        int rounds = default(1); // Number of rounds.
+        double interval @unit(s) = default(1ms); // Time from the start of one round to the start of the next. Default: our choice.
+        string hosts = default(""); // Ids of the hosts that take part, such as "0..15,32"; empty for all.
+}

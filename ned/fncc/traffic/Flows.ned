@@ -1,0 +1,14 @@
+// Generated from the declarations in Go. Do not edit.
+
+package fncc.traffic;
+
+//
+// Flows that are listed one by one, in the ini file or in a file of their own.
+//
+module Flows
+{
+    parameters:
+        @display("i=block/source");
+        string list = default(""); // Flows as "SRC DST SIZE START [stop=TIME] [priority=N]", separated by semicolons. A host is an id or a module name.
+        string file = default(""); // A CSV flow list, or a flow file of the HPCC simulator.
+}

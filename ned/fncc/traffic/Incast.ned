@@ -1,0 +1,18 @@
+// Generated from the declarations in Go. Do not edit.
+
+package fncc.traffic;
+
+//
+// Incast: in each round, hosts drawn at random send to one more at the same instant.
+//
+module Incast
+{
+    parameters:
+        @display("i=block/source");
+        double bytes @unit(B) = default(0B); // What each sender sends; 0 is off.
+        int senders = default(-1); // Number of senders. -1 means: all hosts but the receiver.
+        double start @unit(s) = default(0s); // When the first round starts.
+        int rounds = default(1); // Number of rounds.
+        double interval @unit(s) = default(1ms); // Time from the start of one round to the start of the next. Default: our choice.
+        string hosts = default(""); // Ids of the hosts that take part, such as "0..15,32"; empty for all.
+}

@@ -1,0 +1,17 @@
+// Generated from the declarations in Go. Do not edit.
+
+package fncc.traffic;
+
+//
+// Background load: each host starts flows as a Poisson process, each to another host chosen uniformly.
+//
+module Poisson
+{
+    parameters:
+        @display("i=block/source");
+        double load = default(0); // Offered payload as a part of each host's link rate; 0 is off.
+        string sizes = default("websearch"); // Size distribution: "websearch", "hadoop", or a CDF file. Default: FNCC paper.
+        double start @unit(s) = default(0s); // When arrivals start.
+        double duration @unit(s) = default(1ms); // For how long flows arrive; the run then drains. Default: our choice, for a short run.
+        string hosts = default(""); // Ids of the hosts that take part, such as "0..15,32"; empty for all.
+}
