@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/fncc-sim/fncc/engine/internal/expr"
@@ -127,6 +128,9 @@ func headerOf(r *ini.Run) output.Header {
 	}
 	for _, e := range r.Entries {
 		h.Config = append(h.Config, [2]string{e.Key, e.Value})
+		if e.Where == ini.CommandLine { // tells a reader how many of the config lines were typed
+			h.Attributes["typedoptions"] = strconv.Itoa(len(h.Config))
+		}
 	}
 	return h
 }

@@ -15,6 +15,7 @@ network Dragonfly extends FabricNetwork
         int globalLinks = default(1);    // of each switch
         int hostsPerSwitch = default(2); // on every switch
         double trunkRate @unit(bps) = default(linkRate); // of the links between switches
+        double trunkDelay @unit(s) = default(linkDelay); // of the same links
         int numGroups = groupSize * globalLinks + 1; // one more than a group has global links
     submodules:
         host[numGroups * groupSize * hostsPerSwitch]: RdmaHost { @display("p=100,80,ring,300,300;is=vs"); }
@@ -24,12 +25,12 @@ network Dragonfly extends FabricNetwork
             host[h].ethg++ <--> { datarate = parent.linkRate; delay = parent.linkDelay; } <--> switch[int(h / hostsPerSwitch)].ethg++;
         }
         for g = 0..numGroups - 1, for a = 0..groupSize - 2, for b = a + 1..groupSize - 1 {
-            switch[g * groupSize + a].ethg++ <--> { datarate = parent.trunkRate; delay = parent.linkDelay; } <--> switch[g * groupSize + b].ethg++;
+            switch[g * groupSize + a].ethg++ <--> { datarate = parent.trunkRate; delay = parent.trunkDelay; } <--> switch[g * groupSize + b].ethg++;
         }
         // A group's n-th global link leads to the n-th of the other groups.
         for g = 0..numGroups - 2, for other = g + 1..numGroups - 1 {
             switch[g * groupSize + int((other - 1) / globalLinks)].ethg++
-                <--> { datarate = parent.trunkRate; delay = parent.linkDelay; } <-->
+                <--> { datarate = parent.trunkRate; delay = parent.trunkDelay; } <-->
                 switch[other * groupSize + int(g / globalLinks)].ethg++;
         }
 }

@@ -16,6 +16,7 @@ network Dumbbell extends FabricNetwork
         int numReceivers = default(numSenders); // hosts on the last switch
         int joinAt = default(0);       // switch of every sender but the first
         double trunkRate @unit(bps) = default(linkRate); // of the links between switches
+        double trunkDelay @unit(s) = default(linkDelay); // of the same links
     submodules:
         sender[numSenders]: RdmaHost { @display("p=70,140,column,110"); }
         receiver[numReceivers]: RdmaHost { @display("p=$(230+160*parent.numSwitches),140,column,110"); }
@@ -25,7 +26,7 @@ network Dumbbell extends FabricNetwork
             receiver[r].ethg++ <--> { datarate = parent.linkRate; delay = parent.linkDelay; } <--> switch[numSwitches - 1].ethg++;
         }
         for s = 1..numSwitches - 1 {
-            switch[numSwitches - 1 - s].ethg++ <--> { datarate = parent.trunkRate; delay = parent.linkDelay; } <--> switch[numSwitches - s].ethg++;
+            switch[numSwitches - 1 - s].ethg++ <--> { datarate = parent.trunkRate; delay = parent.trunkDelay; } <--> switch[numSwitches - s].ethg++;
         }
         for s = 0..numSenders - 1 {
             sender[s].ethg++ <--> { datarate = parent.linkRate; delay = parent.linkDelay; } <--> switch[s == 0 ? 0 : joinAt].ethg++;

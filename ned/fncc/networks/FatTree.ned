@@ -12,6 +12,7 @@ network FatTree extends FabricNetwork
     parameters:
         int k = default(8); // ports of a switch; even. Default: FNCC paper.
         double trunkRate @unit(bps) = default(linkRate); // of the links between switches
+        double trunkDelay @unit(s) = default(linkDelay); // of the same links
         int half = k >= 2 && k % 2 == 0 ? int(k / 2) : error("a fat-tree needs an even k of at least 2"); // ports that face one way
     submodules:
         host[k * half * half]: RdmaHost { @display("p=50,460,row,40;is=vs"); }
@@ -23,9 +24,9 @@ network FatTree extends FabricNetwork
             host[h].ethg++ <--> { datarate = parent.linkRate; delay = parent.linkDelay; } <--> edge[int(h / half)].ethg++;
         }
         for pod = 0..k - 1, for e = 0..half - 1, for a = 0..half - 1 {
-            edge[pod * half + e].ethg++ <--> { datarate = parent.trunkRate; delay = parent.linkDelay; } <--> aggregation[pod * half + a].ethg++;
+            edge[pod * half + e].ethg++ <--> { datarate = parent.trunkRate; delay = parent.trunkDelay; } <--> aggregation[pod * half + a].ethg++;
         }
         for pod = 0..k - 1, for a = 0..half - 1, for c = 0..half - 1 {
-            aggregation[pod * half + a].ethg++ <--> { datarate = parent.trunkRate; delay = parent.linkDelay; } <--> core[a * half + c].ethg++;
+            aggregation[pod * half + a].ethg++ <--> { datarate = parent.trunkRate; delay = parent.trunkDelay; } <--> core[a * half + c].ethg++;
         }
 }

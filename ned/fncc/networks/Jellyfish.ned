@@ -15,6 +15,7 @@ network Jellyfish extends FabricNetwork
         int hostsPerSwitch = default(2); // on every switch
         int graphSeed = default(0);      // draws the graph, whatever the run's seed
         double trunkRate @unit(bps) = default(linkRate); // of the links between switches
+        double trunkDelay @unit(s) = default(linkDelay); // of the same links
     submodules:
         host[numSwitches * hostsPerSwitch]: RdmaHost { @display("p=100,80,ring,300,300;is=vs"); }
         switch[numSwitches]: RdmaSwitch { @display("p=180,160,ring,220,220;is=s"); }
@@ -24,7 +25,7 @@ network Jellyfish extends FabricNetwork
         }
         for l = 0..int(numSwitches * degree / 2) - 1 {
             switch[jellyfishEnd(numSwitches, degree, graphSeed, l, 0)].ethg++
-                <--> { datarate = parent.trunkRate; delay = parent.linkDelay; } <-->
+                <--> { datarate = parent.trunkRate; delay = parent.trunkDelay; } <-->
                 switch[jellyfishEnd(numSwitches, degree, graphSeed, l, 1)].ethg++;
         }
 }

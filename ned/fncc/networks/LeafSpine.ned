@@ -13,6 +13,7 @@ network LeafSpine extends FabricNetwork
         int numSpines = default(4);    // switches without
         int hostsPerLeaf = default(4); // as many as spines means no oversubscription
         double trunkRate @unit(bps) = default(linkRate); // of the links between switches
+        double trunkDelay @unit(s) = default(linkDelay); // of the same links
     submodules:
         host[numLeaves * hostsPerLeaf]: RdmaHost { @display("p=50,340,row,40;is=vs"); }
         leaf[numLeaves]: RdmaSwitch { @display("p=$(30+20*parent.hostsPerLeaf),220,row,$(40*parent.hostsPerLeaf)"); }
@@ -22,6 +23,6 @@ network LeafSpine extends FabricNetwork
             host[h].ethg++ <--> { datarate = parent.linkRate; delay = parent.linkDelay; } <--> leaf[int(h / hostsPerLeaf)].ethg++;
         }
         for l = 0..numLeaves - 1, for s = 0..numSpines - 1 {
-            leaf[l].ethg++ <--> { datarate = parent.trunkRate; delay = parent.linkDelay; } <--> spine[s].ethg++;
+            leaf[l].ethg++ <--> { datarate = parent.trunkRate; delay = parent.trunkDelay; } <--> spine[s].ethg++;
         }
 }

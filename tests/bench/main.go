@@ -1,0 +1,155 @@
+// Bench measures fncc-sim and fncc-analyze, side by side with the peers whose
+// binaries it is given. See docs/performance.md.
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"slices"
+	"strconv"
+	"syscall"
+	"time"
+
+	"github.com/spf13/pflag"
+)
+
+var (
+	ns3       = pflag.String("ns3", "", "the HPCC simulator's binary, build/scratch/third")
+	htsim     = pflag.String("htsim", "", "htsim's binary, htsim_roce")
+	oppRun    = pflag.String("opp-run", "", "opp_run, to measure the plugin against stock INET")
+	scavetool = pflag.String("scavetool", "", "opp_scavetool, to measure the result reader against it")
+	scale     = pflag.Bool("scale", false, "also measure larger, longer and sparse runs")
+	validate  = pflag.Bool("validate", false, "compare results, not speed, with --ns3")
+	parts     = pflag.StringSlice("only", nil, "run only these parts: peers, threads, scale, plugin, reader")
+	workDir   = pflag.String("dir", "build/bench", "folder for scenarios and outputs")
+	rounds    = pflag.Int("rounds", 3, "runs of each of our short measurements; the median counts")
+
+	root = must(os.Getwd())
+	sim  = filepath.Join(root, "bin", "fncc-sim")
+)
+
+func main() {
+	pflag.Parse()
+	for _, path := range []*string{ns3, htsim, scavetool, oppRun, workDir} {
+		if found, err := exec.LookPath(*path); err == nil {
+			*path = found
+		}
+		if *path != "" {
+			*path = must(filepath.Abs(*path))
+		}
+	}
+	if *validate {
+		validateAgainstNS3()
+		return
+	}
+	fmt.Printf("Method: whole processes, one after the other, with default recording, on %d cores (%s/%s).\n"+
+		"Speed is packet-hops over wall time, set-up included; memory is the peak resident set.\n"+
+		"Our short runs count with the median of %d.\n", runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, *rounds)
+	for _, part := range []struct {
+		name   string
+		wanted bool
+		run    func()
+	}{
+		{"peers", true, comparePeers}, {"threads", true, compareThreads}, {"scale", *scale, measureScale},
+		{"plugin", *oppRun != "", comparePlugin}, {"reader", *scavetool != "", compareReader},
+	} {
+		if slices.Contains(*parts, part.name) || (len(*parts) == 0 && part.wanted) {
+			part.run()
+		}
+	}
+}
+
+func check(err error) {
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+func must[T any](value T, err error) T {
+	check(err)
+	return value
+}
+
+func write(path, text string) {
+	check(os.MkdirAll(filepath.Dir(path), 0o777))
+	check(os.WriteFile(path, []byte(text), 0o666))
+}
+
+// measurement is one process.
+type measurement struct {
+	seconds, megabytes, hops float64
+	output                   []byte
+}
+
+func (m measurement) speed() float64 { return m.hops / m.seconds / 1e6 }
+
+func measure(dir, program string, args ...string) measurement {
+	check(os.MkdirAll(dir, 0o777))
+	var output bytes.Buffer
+	command := exec.Command(program, args...)
+	command.Dir, command.Stdout, command.Stderr = dir, &output, &output
+	if program == *ns3 { // its libraries are in the folder above
+		command.Env = append(os.Environ(), "LD_LIBRARY_PATH="+filepath.Dir(filepath.Dir(program)))
+	}
+	started := time.Now()
+	if err := command.Run(); err != nil {
+		check(fmt.Errorf("%s %v: %w\n%s", program, args, err, output.Bytes()[max(0, output.Len()-2000):]))
+	}
+	kilobytes := float64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
+	if runtime.GOOS == "darwin" {
+		kilobytes /= 1024
+	}
+	return measurement{seconds: time.Since(started).Seconds(), megabytes: kilobytes * 1024 / 1e6, output: output.Bytes()}
+}
+
+// scalar reads a scalar of the only run in a folder.
+func scalar(dir, name string) float64 {
+	files := must(filepath.Glob(filepath.Join(dir, "*.sca")))
+	if len(files) != 1 {
+		check(fmt.Errorf("%s holds %d runs, not one", dir, len(files)))
+	}
+	match := regexp.MustCompile(` ` + regexp.QuoteMeta(name) + ` (\S+)\n`).FindSubmatch(must(os.ReadFile(files[0])))
+	if match == nil {
+		check(fmt.Errorf("%s has no scalar %s", files[0], name))
+	}
+	return must(strconv.ParseFloat(string(match[1]), 64))
+}
+
+// measureRun runs one simulation of ours and reads its hops.
+func measureRun(dir, program string, args ...string) measurement {
+	results := filepath.Join(dir, "results")
+	check(os.RemoveAll(results))
+	m := measure(dir, program, append(slices.Clone(args), "--result-dir="+results)...)
+	m.hops = scalar(results, "packetHops")
+	return m
+}
+
+// medians takes turns among the variants, so that a slow spell of the machine hits all alike.
+func medians(dir string, variants ...[]string) []measurement {
+	all := make([][]measurement, len(variants))
+	for range max(1, *rounds) {
+		for i, args := range variants {
+			all[i] = append(all[i], measureRun(dir, sim, args...))
+		}
+	}
+	middle := make([]measurement, len(all))
+	for i, runs := range all {
+		slices.SortFunc(runs, func(a, b measurement) int { return int((a.seconds - b.seconds) * 1e6) })
+		middle[i] = runs[len(runs)/2]
+	}
+	return middle
+}
+
+func heading(title string) {
+	fmt.Printf("\n%-44s %9s %9s %9s %9s\n", title, "M hops", "seconds", "M hops/s", "MB")
+}
+
+func row(name string, m measurement, remark string, args ...any) {
+	fmt.Printf("  %-42s %9.1f %9.2f %9.3f %9.1f  %s\n", name, m.hops/1e6, m.seconds, m.speed(), m.megabytes, fmt.Sprintf(remark, args...))
+}

@@ -1,0 +1,48 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+)
+
+func experiment(name string, args ...string) []string {
+	return append([]string{"-f", filepath.Join(root, "ini", name+".ini")}, args...)
+}
+
+// fatTreeRun is FNCC under Hadoop at 50% load.
+func fatTreeRun(k, threads int, duration string, more ...string) []string {
+	return append(experiment("fattree", "-r", `$cc=="fncc" && $workload=="hadoop"`, fmt.Sprint("--*.k=", k),
+		fmt.Sprint("--threads=", threads), "--**.poisson.duration="+duration), more...)
+}
+
+func compareThreads() {
+	heading("Threads: FNCC, Hadoop at 50%")
+	for _, size := range []struct {
+		k        int
+		duration string
+	}{{8, "4ms"}, {16, "500us"}} {
+		m := medians(*workDir, fatTreeRun(size.k, 1, size.duration), fatTreeRun(size.k, 2, size.duration))
+		row(fmt.Sprintf("k=%d, one thread", size.k), m[0], "")
+		row(fmt.Sprintf("k=%d, two threads", size.k), m[1], "%.2f times one thread", m[0].seconds/m[1].seconds)
+	}
+}
+
+func measureScale() {
+	heading("Scale: FNCC, Hadoop at 50%, one thread")
+	m := medians(*workDir, fatTreeRun(8, 1, "1ms"), fatTreeRun(16, 1, "1ms"), fatTreeRun(8, 1, "10ms"))
+	row("k=8, 1 ms", m[0], "")
+	row("k=16, 1 ms", m[1], "a hop costs %.2f times that on k=8", m[0].speed()/m[1].speed())
+	row("k=8, 10 ms", m[2], "%.1f times the time of 1 ms, for %.1f times the hops", m[2].seconds/m[0].seconds, m[2].hops/m[0].hops)
+	row("k=32, set-up and result writing alone", measureRun(*workDir, sim, fatTreeRun(32, 1, "1ms", "--sim-time-limit=1ns")...), "")
+	row("k=32, 1 ms, two threads", measureRun(*workDir, sim, fatTreeRun(32, 2, "1ms")...), "")
+
+	heading("Sparse runs: FNCC, one thread")
+	m = medians(*workDir,
+		experiment("fairness"),
+		fatTreeRun(8, 1, "1s", "--**.poisson.load=0.0005"),
+		fatTreeRun(8, 1, "1ms", "--*.linkDelay=10ns"),
+		fatTreeRun(8, 1, "1ms", "--*.linkDelay=50ns", "--*.trunkDelay=1.5us"))
+	for i, name := range []string{"dumbbell, four flows", "k=8 at 0.05% load for 1 s", "k=8, all links 10 ns", "k=8, host links 50 ns, others 1.5 us"} {
+		row(name, m[i], "")
+	}
+}
