@@ -17,7 +17,9 @@ func comparePeers() {
 	} {
 		heading(fmt.Sprintf("k=8 fat-tree, %s, %d flows", s.name, len(s.flows)))
 		config, _ := s.config("hpcc", "ours")
-		with := func(scheme string) []string { return []string{"--hpcc-config", config, "--threads", "1", "--cc", scheme} }
+		with := func(scheme string) []string {
+			return []string{"--hpcc-config", config, "--threads", "1", "--cc", scheme}
+		}
 		ours := medians(s.dir, with("hpcc"), with("fncc"), with("none"))
 		row("ours, HPCC", ours[0], "")
 		row("ours, FNCC", ours[1], "%.2f times HPCC", ours[1].speed()/ours[0].speed())

@@ -1,0 +1,183 @@
+package study
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fncc-sim/fncc/analysis/internal/stats"
+)
+
+// Cell holds the repetitions of one scheme in one setting.
+type Cell struct {
+	Scheme string
+	Runs   []*Run // by seed
+}
+
+// Estimate averages a measure over the repetitions.
+func (c *Cell) Estimate(measure func(*Run) float64) stats.Estimate {
+	values := make([]float64, len(c.Runs))
+	for i, r := range c.Runs {
+		values[i] = measure(r)
+	}
+	return stats.Estimated(values)
+}
+
+// Seeded returns the run with a seed, or nil.
+func (c *Cell) Seeded(seed string) *Run {
+	if i := slices.IndexFunc(c.Runs, func(r *Run) bool { return r.Seed() == seed }); i >= 0 {
+		return c.Runs[i]
+	}
+	return nil
+}
+
+// Group holds the schemes that ran in one setting: with the same iteration variables but for cc.
+type Group struct {
+	Setting string
+	Cells   []*Cell
+}
+
+// First returns a run that stands for the group.
+func (g *Group) First() *Run { return g.Cells[0].Runs[0] }
+
+// Cell returns a scheme's cell, or nil.
+func (g *Group) Cell(scheme string) *Cell {
+	if i := slices.IndexFunc(g.Cells, func(c *Cell) bool { return c.Scheme == scheme }); i >= 0 {
+		return g.Cells[i]
+	}
+	return nil
+}
+
+// Study holds runs of one config that were made alike, and so may be pooled and compared.
+type Study struct {
+	Experiment, Config string
+	Title              string
+	Groups             []*Group
+	first              *Run
+}
+
+func (s *Study) group(setting string) *Group {
+	if i := slices.IndexFunc(s.Groups, func(g *Group) bool { return g.Setting == setting }); i >= 0 {
+		return s.Groups[i]
+	}
+	return nil
+}
+
+// Keys that say where results go and how a run is shown, and so change no result.
+func isIncidental(key string) bool {
+	return strings.HasPrefix(key, "cmdenv-") || strings.HasPrefix(key, "output") || strings.HasSuffix(key, "-recording") ||
+		slices.Contains([]string{"result-dir", "repeat", "seed-set", "description", "user-interface", "load-libs", "ned-path"}, key)
+}
+
+func (r *Run) settings() [][2]string {
+	return slices.DeleteFunc(slices.Clone(r.Config), func(entry [2]string) bool { return isIncidental(entry[0]) })
+}
+
+// conflict says why a run of the same config does not belong to the study, or returns "".
+func (s *Study) conflict(r *Run) string {
+	for _, name := range []string{"simulator", "version"} {
+		if r.Identity[name] != s.first.Identity[name] {
+			return fmt.Sprintf("its %s is %s, not %s", name, r.Identity[name], s.first.Identity[name])
+		}
+	}
+	imported := r.Var("hpccconfig") != "" // its settings are made anew for each scheme
+	if !imported && !slices.EqualFunc(r.settings(), s.first.settings(), func(a, b [2]string) bool { return a[0] == b[0] }) {
+		return "it sets other parameters"
+	}
+	g := s.group(r.Setting("cc"))
+	for i := 0; g != nil && i < len(g.Cells); i++ {
+		if reason := g.Cells[i].conflict(r, imported); reason != "" {
+			return reason
+		}
+	}
+	return ""
+}
+
+func (c *Cell) conflict(r *Run, imported bool) string {
+	other := c.Runs[0]
+	if paired := c.Seeded(r.Seed()); paired != nil && paired.Identity["flows"] != r.Identity["flows"] {
+		return "it has other flows for the same seed"
+	}
+	if c.Scheme == r.Scheme() && other.Identity["parameters"] != r.Identity["parameters"] {
+		return "its parameters have other values"
+	}
+	theirs := other.settings()
+	for i, entry := range r.settings() {
+		if imported || entry == theirs[i] {
+			continue
+		}
+		// Between schemes a value may differ only through ${cc}, and between repetitions through the seed.
+		if !strings.Contains(entry[0], ".") || (r.Seed() == other.Seed() && !strings.Contains(entry[1], r.Scheme())) {
+			return "it has another value for " + entry[0]
+		}
+	}
+	return ""
+}
+
+// add reports false if the study has this very run already.
+func (s *Study) add(r *Run) bool {
+	g := s.group(r.Setting("cc"))
+	if g == nil {
+		g = &Group{Setting: r.Setting("cc")}
+		s.Groups = append(s.Groups, g)
+	}
+	c := g.Cell(r.Scheme())
+	if c == nil {
+		c = &Cell{Scheme: r.Scheme()}
+		g.Cells = append(g.Cells, c)
+	} else if c.Seeded(r.Seed()) != nil {
+		return false
+	}
+	c.Runs = append(c.Runs, r)
+	return true
+}
+
+func byRunNumber(a, b *Run) int { return NaturalCompare(a.Var("runnumber"), b.Var("runnumber")) }
+
+func (s *Study) sort() {
+	for _, g := range s.Groups {
+		for _, c := range g.Cells {
+			slices.SortFunc(c.Runs, func(a, b *Run) int { return NaturalCompare(a.Seed(), b.Seed()) })
+		}
+		slices.SortFunc(g.Cells, func(a, b *Cell) int {
+			return cmp.Or(byRunNumber(a.Runs[0], b.Runs[0]), cmp.Compare(a.Scheme, b.Scheme))
+		})
+	}
+	slices.SortFunc(s.Groups, func(a, b *Group) int {
+		return cmp.Or(byRunNumber(a.First(), b.First()), cmp.Compare(a.Setting, b.Setting))
+	})
+}
+
+// Studies groups our complete runs, the newest first. The notes tell which runs
+// of one config were kept apart, and which were counted once.
+func Studies(runs []*Run) (studies []*Study, notes []string) {
+	runs = slices.DeleteFunc(slices.Clone(runs), func(r *Run) bool { return !r.IsOurs() || r.Incomplete != "" })
+	slices.SortStableFunc(runs, func(a, b *Run) int { return cmp.Compare(b.Var("datetime"), a.Var("datetime")) })
+	for _, r := range runs {
+		var home *Study
+		var siblings []*Study
+		for _, s := range studies {
+			if s.Experiment == r.Var("experiment") && s.Config == r.Var("configname") {
+				if siblings = append(siblings, s); home == nil && s.conflict(r) == "" {
+					home = s
+				}
+			}
+		}
+		if home == nil {
+			home = &Study{Experiment: r.Var("experiment"), Config: r.Var("configname"), first: r}
+			home.Title = strings.TrimSpace(strings.Join(slices.Compact([]string{home.Experiment, home.Config}), " "))
+			if studies = append(studies, home); len(siblings) > 0 {
+				home.Title += fmt.Sprintf(" (set %d)", len(siblings)+1)
+				notes = append(notes, fmt.Sprintf("%s is not pooled with the newer runs of its config, since %s. It is shown in %q.", r.Files[0], siblings[0].conflict(r), home.Title))
+			}
+		}
+		if !home.add(r) {
+			notes = append(notes, r.Files[0]+" repeats another run with the same seed and parameters, and is counted once.")
+		}
+	}
+	for _, s := range studies {
+		s.sort()
+	}
+	return studies, notes
+}

@@ -1,0 +1,234 @@
+// Package study turns result files into runs with their measures, and groups
+// the runs that may be compared.
+package study
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/fncc-sim/fncc/analysis/internal/source"
+	"github.com/fncc-sim/fncc/analysis/results"
+)
+
+// Run is a run of any model. The fields from Identity on are set only for ours.
+type Run struct {
+	*results.Run
+	Files      []string
+	Incomplete string // why the run is left out, if it is
+
+	Identity   map[string]string  // version, simulator, scheme, seed, and digests of parameters and flows
+	Scalars    map[string]float64 // the controller's
+	Parameters [][2]string
+	PortPeaks  map[string]float64
+	Flows      FlowSummary
+	Operations []Operation
+	Series     []*Series
+	Onset      float64 // when the second flow starts, in a run of few flows; else NaN
+	Fairness   float64 // the lowest Jain index over the phases; NaN if it cannot be told
+
+	controller string
+	vectorFile string
+	hasSeries  bool
+}
+
+// IsOurs reports whether the run comes from this project's models.
+func (r *Run) IsOurs() bool { return r.controller != "" }
+
+// Var returns an iteration variable or an attribute.
+func (r *Run) Var(name string) string { return source.Variable(r.Run, name) }
+
+// Scheme is the iteration variable cc, or else the scheme that ran.
+func (r *Run) Scheme() string { return cmp.Or(r.Var("cc"), r.Identity["scheme"]) }
+
+// Seed returns the run's seed set.
+func (r *Run) Seed() string { return cmp.Or(r.Identity["seed"], r.Var("seedset")) }
+
+// Scalar returns one of the controller's scalars, or NaN.
+func (r *Run) Scalar(name string) float64 {
+	if value, found := r.Scalars[name]; found {
+		return value
+	}
+	return math.NaN()
+}
+
+// MadeAlike reports whether two runs have the same parameters, version and simulator.
+func (r *Run) MadeAlike(other *Run) bool {
+	return !slices.ContainsFunc([]string{"parameters", "version", "simulator"}, func(name string) bool { return r.Identity[name] != other.Identity[name] })
+}
+
+// Setting lists the iteration variables, but for those named.
+func (r *Run) Setting(without ...string) string {
+	var parts []string
+	for _, name := range slices.Sorted(maps.Keys(r.IterationVars)) {
+		if !slices.Contains(without, name) {
+			parts = append(parts, name+"="+r.Var(name))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+// Title names the run for a reader.
+func (r *Run) Title() string {
+	if r.Var("configname") == "" {
+		return r.ID
+	}
+	words := slices.Compact([]string{r.Var("experiment"), r.Var("configname"), r.Setting(), "#" + cmp.Or(r.Var("repetition"), "0")})
+	return strings.Join(strings.Fields(strings.Join(words, " ")), " ")
+}
+
+func shellWord(s string) string {
+	if s != "" && strings.Trim(s, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_./=") == "" {
+		return s
+	}
+	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
+}
+
+// Command returns what repeats the run, from the folder in which it was started.
+func (r *Run) Command() string {
+	words := []string{"opp_run", "-f", r.Var("inifile"), "-c", r.Var("configname"), "-r", r.Var("runnumber")}
+	typed, _ := strconv.Atoi(r.Var("typedoptions"))
+	switch {
+	case r.Var("hpccconfig") != "":
+		words = []string{"fncc-sim", "--hpcc-config", r.Var("hpccconfig"), "--cc", r.Scheme()}
+	case r.Var("inifile") == "":
+		return ""
+	case r.Identity["simulator"] == "engine":
+		words[0] = "fncc-sim"
+	default:
+		typed = r.overridingOptions()
+	}
+	for _, entry := range r.Config[:min(max(typed, 0), len(r.Config))] {
+		words = append(words, "--"+entry[0]+"="+entry[1])
+	}
+	for i := range words {
+		words[i] = shellWord(words[i])
+	}
+	return strings.Join(words, " ")
+}
+
+// overridingOptions covers what may have been typed after opp_run, which does not
+// mark it: those options head the config, sorted by key. Repeating one more does no harm.
+func (r *Run) overridingOptions() (count int) {
+	for count < len(r.Config) && (count == 0 || r.Config[count-1][0] < r.Config[count][0]) {
+		if key := r.Config[count][0]; slices.Contains([]string{"load-libs", "ned-path", "description", "extends", "repeat"}, key) {
+			break
+		}
+		count++
+	}
+	return count
+}
+
+// loader reads the files in two steps: headers and scalars of all, then the vectors of one run at a time.
+type loader struct {
+	*source.Source
+	Options
+	runs []*Run
+	byID map[string]*Run
+}
+
+// Options say how flows are summarised.
+type Options struct {
+	BucketEdges []float64 // upper ends in bytes, rising; one more bucket holds the rest
+	Percentiles []float64
+	Warmup      float64 // seconds; flows that start earlier are left out of the statistics
+	// Flow is called for every flow of every run of ours. It may be nil.
+	Flow func(*Run, Flow)
+}
+
+// Load reads all runs of a source.
+func Load(files *source.Source, options Options) []*Run {
+	l := &loader{Source: files, Options: options, byID: map[string]*Run{}}
+	for _, path := range files.Files {
+		l.survey(path)
+	}
+	for _, r := range l.runs {
+		if r.IsOurs() {
+			l.measure(r)
+		}
+		r.Incomplete = cmp.Or(l.damage(r), r.Incomplete)
+	}
+	return l.runs
+}
+
+// Key joins a run's files by its ID. Runs of one ID that clearly differ stay
+// apart, since two machines of a cluster can come up with the same one.
+func Key(header *results.Run) string {
+	return strings.Join([]string{header.ID, header.Attributes["inifile"], header.Attributes["iterationvars"], header.Attributes["resultdir"]}, "\x00")
+}
+
+func (l *loader) runOf(header *results.Run) *Run {
+	key := Key(header)
+	if l.byID[key] == nil {
+		l.byID[key] = &Run{Run: header, Scalars: map[string]float64{}, PortPeaks: map[string]float64{}, Onset: math.NaN(), Fairness: math.NaN()}
+		l.runs = append(l.runs, l.byID[key])
+	}
+	return l.byID[key]
+}
+
+func (l *loader) survey(path string) {
+	var r *Run
+	runs := map[*results.Run]*Run{}
+	l.Read(path, results.Handler{
+		Run: func(header *results.Run) {
+			if r = l.runOf(header); !slices.Contains(r.Files, path) {
+				r.Files = append(r.Files, path)
+			}
+			runs[header] = r
+		},
+		Parameter: func(p *results.Parameter) {
+			const enough = 500 // a large model lists every module's
+			if r = runs[p.Run]; len(r.Parameters) < enough && p.Name != "typename" {
+				r.Parameters = append(r.Parameters, [2]string{p.Module + "." + p.Name, p.Value})
+			}
+		},
+		Scalar: func(s *results.Scalar) { runs[s.Run].addScalar(s) },
+		Vector: func(v *results.Vector) func(results.Sample) {
+			r = runs[v.Run]
+			if v.Name == "flowIdealFct:vector" {
+				r.controller = cmp.Or(r.controller, v.Module)
+			}
+			r.vectorFile = cmp.Or(r.vectorFile, path) // a copy of the file must not count twice
+			r.hasSeries = r.hasSeries || isSeries(v)
+			return nil
+		},
+	})
+}
+
+func (r *Run) addScalar(s *results.Scalar) {
+	switch s.Name {
+	case "flowsStarted":
+		r.controller = s.Module
+	case "peakQueue":
+		r.PortPeaks[s.Module] = s.Value
+	case "runComplete":
+		r.Identity = s.Attributes
+	}
+	if s.Module == r.controller {
+		r.Scalars[s.Name] = s.Value
+	}
+}
+
+func (l *loader) damage(r *Run) string {
+	for _, path := range r.Files {
+		if l.Failed[path] != nil {
+			return path + " could not be read"
+		} else if l.IsCut(path) {
+			return path + " is cut short, as by a killed run"
+		}
+	}
+	switch complete, found := r.Scalars["runComplete"]; {
+	case !r.IsOurs():
+	case !found:
+		return "it has no runComplete scalar: it was killed, or its .sca file or its scalars are missing"
+	case r.Scalar("deadlocked") == 1:
+		return "it stopped in a PFC deadlock"
+	case complete != 1:
+		return fmt.Sprintf("it was interrupted at %g s", r.Scalar("endTime"))
+	}
+	return ""
+}
