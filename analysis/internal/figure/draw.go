@@ -145,6 +145,20 @@ func (f *Figure) plot() (*plot.Plot, error) {
 	return p, nil
 }
 
+// onAxes takes the logarithms itself, since gonum's own log scale pads the plot
+// to make room for axis labels that it believes are off centre.
+func (f *Figure) onAxes(p Point) Point {
+	if f.SizeAxis {
+		p.X = math.Log10(p.X)
+	}
+	if f.LogY {
+		// An interval of few runs can reach below what the axis can show.
+		p.Y = max(p.Y, 1e-3)
+		p.Y, p.Low, p.High = math.Log10(p.Y), math.Log10(max(p.Low, min(p.Y, 1))), math.Log10(p.High)
+	}
+	return p
+}
+
 type errorBars struct {
 	plotter.XYs
 	plotter.YErrors
@@ -154,13 +168,10 @@ func (f *Figure) addSeries(p *plot.Plot, s *Series) error {
 	var points plotter.XYs
 	var bars errorBars
 	for _, point := range s.Points {
+		point = f.onAxes(point)
 		xy := plotter.XY{X: point.X, Y: point.Y}
 		if points = append(points, xy); point.High > point.Low {
-			low := point.Low
-			if f.LogY { // an interval of few runs can reach below what the axis can show
-				low = max(low, min(point.Y, 1))
-			}
-			bars.XYs, bars.YErrors = append(bars.XYs, xy), append(bars.YErrors, struct{ Low, High float64 }{point.Y - low, point.High - point.Y})
+			bars.XYs, bars.YErrors = append(bars.XYs, xy), append(bars.YErrors, struct{ Low, High float64 }{point.Y - point.Low, point.High - point.Y})
 		}
 	}
 	if f.Categories != nil {
@@ -199,17 +210,13 @@ func addBars(p *plot.Plot, s *Series, categories int) error {
 }
 
 func (f *Figure) scaleAxes(p *plot.Plot) {
-	if f.LogY && p.Y.Min > 0 {
-		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, logTicks(false)
-		p.Y.Min, p.Y.Max = min(p.Y.Min, 1), max(p.Y.Max*1.1, 2)
-	} else {
-		p.Y.Min = min(p.Y.Min, 0)
-		p.Y.Max += 0.04 * (p.Y.Max - p.Y.Min)
+	p.Y.Min = min(p.Y.Min, 0)
+	if p.Y.Max += 0.04 * (p.Y.Max - p.Y.Min); f.LogY {
+		p.Y.Tick.Marker, p.Y.Max = logTicks(false), max(p.Y.Max, math.Log10(2))
 	}
 	switch {
 	case f.SizeAxis:
-		p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, logTicks(true)
-		p.X.Min, p.X.Max = p.X.Min/1.3, p.X.Max*1.3
+		p.X.Tick.Marker, p.X.Min, p.X.Max = logTicks(true), p.X.Min-0.12, p.X.Max+0.12
 	case f.Categories != nil:
 		names := make([]string, len(f.Categories))
 		for i, name := range f.Categories {
@@ -242,15 +249,15 @@ func linearTicks(low, high float64) (ticks []plot.Tick) {
 // logTicks labels powers of ten, and steps between them if the range is short.
 func logTicks(sizes bool) plot.TickerFunc {
 	return func(low, high float64) (ticks []plot.Tick) {
-		labelled := map[float64]bool{1: true, 2: high/low < 300, 3: high/low < 12, 5: high/low < 300, 1.5: high/low < 5, 7: high/low < 12}
-		for decade := math.Pow(10, math.Floor(math.Log10(low))); decade <= high; decade *= 10 {
+		span := math.Pow(10, high-low)
+		labelled := map[float64]bool{1: true, 1.5: span < 5, 2: span < 300, 3: span < 12, 5: span < 300, 7: span < 12}
+		for power := math.Floor(low); power <= high; power++ {
 			for _, step := range []float64{1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9} {
-				tick := plot.Tick{Value: decade * step}
-				if labelled[step] {
-					tick.Label = strconv.FormatFloat(tick.Value, 'g', 6, 64)
-				}
+				tick, value := plot.Tick{Value: power + math.Log10(step)}, step*math.Pow(10, power)
 				if labelled[step] && sizes {
-					tick.Label = SizeLabel(tick.Value)
+					tick.Label = SizeLabel(value)
+				} else if labelled[step] {
+					tick.Label = strconv.FormatFloat(value, 'g', 6, 64)
 				}
 				if tick.Value >= low && tick.Value <= high && (step != 1.5 || labelled[step]) {
 					ticks = append(ticks, tick)
