@@ -22,11 +22,13 @@ type Sender struct {
 	busiest         int
 	path, flows     uint16
 	speedup, perHop bool
+	weighTwice      bool
 }
 
 type hopState struct {
 	record         telemetry.Record
 	load, smoothed float64
+	weighed        units.Time // by ACKs that repeated the record
 }
 
 // NewSender starts a flow at line rate.
@@ -34,7 +36,7 @@ func NewSender(config Config, format *telemetry.Format, flow cc.Flow) *Sender {
 	return &Sender{
 		law: hpcclaw.New(config.law, flow), format: format, perRTT: 1 / float64(flow.BaseRTT),
 		alpha: config.alpha, sharePerRate: config.beta * float64(flow.BaseRTT) / units.BitPicosPerByte,
-		speedup: config.speedup, perHop: config.perHop,
+		speedup: config.speedup, perHop: config.perHop, weighTwice: config.weighTwice,
 	}
 }
 
@@ -62,13 +64,15 @@ func (s *Sender) OnAck(now units.Time, ack *cc.Ack) cc.Limit {
 func (s *Sender) rebase(ack *cc.Ack) {
 	s.hops = make([]hopState, ack.Telemetry.Count)
 	for i, record := range ack.Telemetry.Hops() {
-		s.hops[i] = hopState{record, s.law.Load, s.law.Load}
+		s.hops[i] = hopState{record: record, load: s.law.Load, smoothed: s.law.Load}
 	}
 	s.path, s.busiest, s.law.Mark = ack.Telemetry.Path, lastHop, ack.Next
 }
 
 // measure updates each hop's load, the busiest hop and U. A hop whose record is
-// unchanged keeps its load: leaving it out would let an idle hop win.
+// unchanged keeps its load: leaving it out would let an idle hop win. The time
+// for which such ACKs weighed in is taken off the next record's, or U would move
+// twice as fast as T says.
 func (s *Sender) measure(records []telemetry.Record, sinceLastAck units.Time) {
 	busiest, largest, span, largestSmoothed := 0, -1.0, sinceLastAck, 0.0
 	hops := s.hops[:len(records)]
@@ -76,7 +80,9 @@ func (s *Sender) measure(records []telemetry.Record, sinceLastAck units.Time) {
 		hop, elapsed := &hops[i], sinceLastAck
 		if record.Timestamp() != hop.record.Timestamp() {
 			hop.load, elapsed = s.format.Of(record).Load(hop.record, record, s.perRTT)
-			hop.record = record
+			hop.record, elapsed, hop.weighed = record, max(0, elapsed-hop.weighed), 0
+		} else if !s.weighTwice {
+			hop.weighed += elapsed
 		}
 		if hop.load > largest {
 			busiest, largest, span = i, hop.load, elapsed

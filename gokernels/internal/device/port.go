@@ -18,9 +18,6 @@ type class struct {
 
 // port is an egress port with eight queues. Masks have one bit per priority.
 type port struct {
-	cc.Port
-	serializer Serializer
-	peak       units.Bytes
 	waiting    uint8 // queues that hold a frame
 	paused     uint8
 	turn       uint8 // where the round robin goes on
@@ -28,7 +25,10 @@ type port struct {
 	pfcDue     bool  // a pause frame may have to be sent
 	down       bool
 	shift      uint8 // of the dynamic threshold
-	classes    [8]class
+	serializer Serializer
+	peak       units.Bytes
+	cc.Port
+	classes [8]class
 
 	marking      cc.Marking
 	headroom     int32

@@ -19,13 +19,14 @@ type group struct{ offset, count uint32 }
 // Table is one switch's forwarding table.
 type Table struct {
 	salt   uint64
-	byEdge []group
+	byEdge []uint16 // indices of groups: small, so that the table stays in cache
+	groups []group
 	ports  []int16
 }
 
 // Port returns the egress port towards a host, or -1.
 func (t *Table) Port(dst Address, hash uint32) int {
-	g := t.byEdge[dst.edge()]
+	g := t.groups[t.byEdge[dst.edge()]]
 	port := int(t.ports[g.offset+uint32((uint64(hash)*t.salt>>32)*uint64(g.count)>>32)])
 	if port == local {
 		port = dst.port()
@@ -34,7 +35,7 @@ func (t *Table) Port(dst Address, hash uint32) int {
 }
 
 func (t *Table) group(edge int) []int16 {
-	g := t.byEdge[edge]
+	g := t.groups[t.byEdge[edge]]
 	return t.ports[g.offset : g.offset+g.count]
 }
 
@@ -48,16 +49,16 @@ type Routes struct {
 // builder stores each distinct group of a switch once.
 type builder struct {
 	*Routes
-	known []map[string]group
+	known []map[string]uint16
 	key   []byte
 }
 
 func newBuilder(g *Graph) *builder {
-	b := &builder{Routes: &Routes{graph: g, Tables: make([]Table, len(g.Nodes))}, known: make([]map[string]group, len(g.Nodes))}
+	b := &builder{Routes: &Routes{graph: g, Tables: make([]Table, len(g.Nodes))}, known: make([]map[string]uint16, len(g.Nodes))}
 	for i, node := range g.Nodes {
 		if node.IsSwitch {
-			b.Tables[i] = Table{ports: []int16{noRoute}, byEdge: slices.Repeat([]group{{0, 1}}, len(g.edges))}
-			b.known[i] = map[string]group{}
+			b.Tables[i] = Table{ports: []int16{noRoute}, groups: []group{{0, 1}}, byEdge: make([]uint16, len(g.edges))}
+			b.known[i] = map[string]uint16{}
 		}
 	}
 	return b
@@ -71,7 +72,7 @@ func (b *builder) set(node int32, edge int, ports []int16) {
 	table := &b.Tables[node]
 	g, known := b.known[node][string(b.key)]
 	if !known {
-		g = group{uint32(len(table.ports)), uint32(len(ports))}
+		g, table.groups = uint16(len(table.groups)), append(table.groups, group{uint32(len(table.ports)), uint32(len(ports))})
 		table.ports = append(table.ports, ports...)
 		b.known[node][string(b.key)] = g
 	}
