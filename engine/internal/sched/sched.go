@@ -1,5 +1,7 @@
 // Package sched runs a network. It advances in windows of one link delay, node
 // by node, so it needs no global event queue and can split a run over threads.
+// Where all links join two sides, as in a Clos network, the sides take turns and
+// each leaps two delays, which halves how often a node's state is fetched.
 // Windows and the order of a node's events do not depend on the threads.
 package sched
 
@@ -36,7 +38,9 @@ type Scheduler struct {
 	network *fabric.Network
 	workers []*worker
 
-	end              units.Time // of the present window
+	twoSided         bool
+	side             int // of the present window
+	end              units.Time
 	started, settled counter
 }
 
@@ -69,22 +73,22 @@ func New(network *fabric.Network, options Options) *Scheduler {
 		s.workers = append(s.workers, &worker{id: int32(id), tap: options.Tap, leaving: make([][]crossing, count), entering: make([][]crossing, count)})
 		trees[id] = map[int]tournament.Tree{}
 	}
-	for i, node := range nodes {
-		w, ports := s.workers[owner[i]], len(node.Ports)
-		if trees[w.id][ports] == nil {
-			trees[w.id][ports] = tournament.New(ports)
+	var sides []int
+	sides, s.twoSided = bipartition(nodes)
+	for side := range 2 {
+		for i, node := range nodes {
+			if w, ports := s.workers[owner[i]], len(node.Ports); sides[i] == side {
+				if trees[w.id][ports] == nil {
+					trees[w.id][ports] = tournament.New(ports)
+				}
+				place[i], w.split = w.add(network.Nodes[i], i, ports, trees[w.id][ports]), w.split+1-side
+			}
 		}
-		st := station{node: network.Nodes[i], index: i, merge: trees[w.id][ports], inboxes: make([]inbox, ports), outlets: make([]outlet, ports)}
-		for port := range st.inboxes {
-			st.inboxes[port] = newInbox()
-		}
-		st.node.Attach(&w.out)
-		place[i], w.stations, w.due = len(w.stations), append(w.stations, st), append(w.due, st.node.Wake())
 	}
 	stationOf := func(node int) *station { return &s.workers[owner[node]].stations[place[node]] }
 	for i, node := range nodes {
 		for j, p := range node.Ports {
-			stationOf(i).outlets[j] = outlet{&stationOf(p.Peer).inboxes[p.PeerPort], p.Delay, int32(p.PeerPort), int32(place[p.Peer]), int32(owner[p.Peer])}
+			stationOf(i).outlets[j] = outlet{&stationOf(p.Peer).inboxes[p.PeerPort], p.Delay, int32(p.PeerPort), int32(place[p.Peer]), int32(sides[p.Peer]), int32(owner[p.Peer])}
 		}
 	}
 	for _, capture := range network.Captures {
@@ -112,12 +116,13 @@ func (s *Scheduler) Run() (*fabric.Ending, error) {
 		limit = units.MaxTime
 	}
 	var err error
-	for next, checkAt := units.Time(0), fabric.DeadlockPeriod; next != units.Never && !ending.Interrupted; {
-		if next > limit {
+	var next [2]units.Time // the first window finds the true times
+	for checkAt := fabric.DeadlockPeriod; min(next[0], next[1]) != units.Never && !ending.Interrupted; {
+		if min(next[0], next[1]) > limit {
 			ending.At = limit
 			break
 		}
-		s.end = min(next+lookahead, limit+1)
+		s.planWindow(next, lookahead, limit)
 		if next, err = s.runWindow(); err != nil {
 			return nil, err
 		}
@@ -132,36 +137,48 @@ func (s *Scheduler) Run() (*fabric.Ending, error) {
 	return ending, err
 }
 
+// planWindow lets the side that is behind run until a frame from the other could
+// reach it, or an answer to one of its own.
+func (s *Scheduler) planWindow(next [2]units.Time, lookahead, limit units.Time) {
+	if s.side = 0; !s.twoSided {
+		s.end = min(next[0]+lookahead, limit+1)
+		return
+	} else if next[1] < next[0] {
+		s.side = 1
+	}
+	s.end = min(next[1-s.side]+lookahead, next[s.side]+2*lookahead, limit+1)
+}
+
 func (s *Scheduler) help(w *worker) {
 	for window := int64(1); ; window++ {
 		if s.started.await(window); s.end == 0 {
 			return
 		}
-		w.guarded(s.end)
+		w.guarded(s.side, s.end)
 		s.settled.Add(1)
 	}
 }
 
-func (w *worker) guarded(end units.Time) {
+func (w *worker) guarded(side int, end units.Time) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			w.failure = fmt.Sprintf("%v\n%s", cause, debug.Stack())
 		}
 	}()
-	w.runWindow(end)
+	w.runWindow(side, end)
 }
 
-// runWindow returns the time of the next event.
-func (s *Scheduler) runWindow() (units.Time, error) {
+// runWindow returns the time of each side's next event.
+func (s *Scheduler) runWindow() ([2]units.Time, error) {
 	window := s.started.Add(1)
-	s.workers[0].guarded(s.end)
+	s.workers[0].guarded(s.side, s.end)
 	s.settled.await(window * int64(len(s.workers)-1))
-	next := units.Never
+	next := [2]units.Time{units.Never, units.Never}
 	for i, w := range s.workers {
 		if w.failure != nil {
-			return 0, fmt.Errorf("panic before %v: %v", s.end, w.failure)
+			return next, fmt.Errorf("panic before %v: %v", s.end, w.failure)
 		}
-		next = min(next, w.next)
+		next = [2]units.Time{min(next[0], w.next[0]), min(next[1], w.next[1])}
 		for j, other := range s.workers {
 			w.leaving[j], other.entering[i] = other.entering[i], w.leaving[j]
 		}

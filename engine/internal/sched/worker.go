@@ -22,6 +22,7 @@ type outlet struct {
 	delay   units.Time
 	port    int32 // at the far end
 	station int32 // among its worker's
+	side    int32
 	worker  int32
 }
 
@@ -34,33 +35,47 @@ type crossing struct {
 // worker runs a fixed part of the network.
 type worker struct {
 	id       int32
-	stations []station
+	stations []station    // those of side 0 first
+	split    int          // where side 1 begins
 	due      []units.Time // each station's next event
 	out      fabric.Outbox
 	tap      Tap
 	// leaving and entering are by the other worker. They change places between windows.
 	leaving, entering [][]crossing
-	next              units.Time // the earliest event that this worker knows of
-	warmth            uint32     // keeps the loads of warm alive
+	next              [2]units.Time // the earliest event of each side that this worker knows of
+	warmth            uint32        // keeps the loads of warm alive
 	failure           any
 	_                 [64]byte // keeps workers out of each other's cache lines
 }
 
-// runWindow does all events before end. A frame sent in a window arrives in a
-// later one, so each station can finish the whole window on its own.
-func (w *worker) runWindow(end units.Time) {
+// add gives the worker a node, and returns its place among the stations.
+func (w *worker) add(node fabric.Node, index, ports int, merge tournament.Tree) int {
+	s := station{node: node, index: index, merge: merge, inboxes: make([]inbox, ports), outlets: make([]outlet, ports)}
+	for port := range s.inboxes {
+		s.inboxes[port] = newInbox()
+	}
+	node.Attach(&w.out)
+	w.stations, w.due = append(w.stations, s), append(w.due, node.Wake())
+	return len(w.stations) - 1
+}
+
+// runWindow does all events of one side before end. A frame sent in a window
+// is handled in a later one, so each station can finish the whole window on its own.
+func (w *worker) runWindow(side int, end units.Time) {
 	w.admitCrossings()
-	w.next = units.Never
-	for i, due := range w.due {
-		if due < end {
+	w.next = [2]units.Time{units.Never, units.Never}
+	bounds := [...]int{0, w.split, len(w.due)}
+	for i := bounds[side]; i < bounds[side+1]; i++ {
+		if w.due[i] < end {
 			w.due[i] = w.runStation(&w.stations[i], end)
 		}
 	}
-	next := w.next
-	for _, due := range w.due {
-		next = min(next, due)
+	for side, next := range w.next {
+		for _, due := range w.due[bounds[side]:bounds[side+1]] {
+			next = min(next, due)
+		}
+		w.next[side] = next
 	}
-	w.next = next
 }
 
 func (w *worker) admitCrossings() {
@@ -127,7 +142,7 @@ func (w *worker) dispatch(s *station) {
 			w.deliver(o, a)
 		} else {
 			w.leaving[o.worker] = append(w.leaving[o.worker], crossing{a, o})
-			w.next = min(w.next, a.key.Time())
+			w.next[o.side] = min(w.next[o.side], a.key.Time())
 		}
 	}
 	w.out.Sent = w.out.Sent[:0]
