@@ -4,6 +4,7 @@ package run
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"os"
@@ -50,7 +51,13 @@ type Progress struct {
 
 // identity is what must be the same for a finished run to stand in for this one.
 func (j *Job) identity() [][2]string {
-	return append(j.Network.Identity(), [2]string{"span", fmt.Sprint(j.Network.Setup.Warmup, "..", j.Limit)})
+	options := sha256.New()
+	for _, entry := range j.Header.Config {
+		if key := entry[0]; key == "sim-time-limit" || key == "warmup-period" || strings.HasSuffix(key, "-recording") || strings.HasSuffix(key, "-label") {
+			options.Write([]byte(key + "=" + entry[1] + "\n"))
+		}
+	}
+	return append(j.Network.Identity(), [2]string{"options", fmt.Sprintf("%x", options.Sum(nil)[:8])})
 }
 
 // IsFinished reports whether the job's files hold this very run, complete.

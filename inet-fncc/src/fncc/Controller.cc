@@ -23,11 +23,13 @@ cModule *moduleAt(const std::string &path)
     return getSimulation()->getSystemModule()->getModuleByPath(("." + path).c_str());
 }
 
-// Express mode hides the log, and these must be seen.
+// Cmdenv's express mode hides the log, and these must be seen.
 void warn(const std::string &message)
 {
-    EV_WARN << message << "\n";
-    std::cerr << "warning: " << message << std::endl;
+    if (getEnvir()->isGUI())
+        EV_WARN << message << "\n";
+    else
+        std::cerr << "warning: " << message << std::endl;
 }
 
 } // namespace

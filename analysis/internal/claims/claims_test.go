@@ -1,0 +1,37 @@
+package claims
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/fncc-sim/fncc/analysis/internal/stats"
+)
+
+func TestVerdicts(t *testing.T) {
+	fewer := best(func(fncc, rival float64) float64 { return rival - fncc })
+	four := [][]float64{{309}, {317}, {350}, {340}}
+	for name, c := range map[string]struct {
+		judge    func([][]float64) (stats.Estimate, string)
+		values   [][]float64
+		measured float64
+		verdict  string
+	}{
+		"a fifth short":             {reduction(50), [][]float64{{6}, {10}}, 40, Reproduced},
+		"smaller":                   {reduction(50), [][]float64{{7}, {10}}, 30, SameDirection},
+		"an interval around zero":   {reduction(10), [][]float64{{5, 11}, {10, 10}}, 20, NotReproduced},
+		"worse":                     {reduction(10), [][]float64{{11}, {10}}, -10, NotReproduced},
+		"ahead of all":              {fewer, [][]float64{{1}, {5}, {3}}, 2, Reproduced},
+		"ahead of one, level":       {fewer, [][]float64{{0}, {0}, {3}}, 0, SameDirection},
+		"level with all":            {fewer, [][]float64{{0}, {0}, {0}}, 0, NotReproduced},
+		"behind one":                {fewer, [][]float64{{2}, {1}, {3}}, -1, NotReproduced},
+		"first, but late":           {reactionIn(0, 300), four, 309, SameDirection},
+		"near the paper's time":     {reactionIn(2, 346), four, 350, Reproduced},
+		"out of the paper's order":  {reactionIn(3, 370), four, 340, NotReproduced},
+		"just short of a good Jain": {fair, [][]float64{{0.989}}, 0.989, NotReproduced},
+	} {
+		measured, verdict := c.judge(c.values)
+		assert.InDelta(t, c.measured, measured.Mean, 1e-9, name)
+		assert.Equal(t, c.verdict, verdict, name)
+	}
+}
