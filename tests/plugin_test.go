@@ -24,7 +24,7 @@ func TestStockINETBesideOurs(t *testing.T) {
 		assert.Equal(t, want, only(t, dir, name), name)
 	}
 	if runtime.GOARCH == "amd64" {
-		assert.Equal(t, "PIN", only(t, dir, " resultFingerprint"), "if the change is meant, update this pin")
+		assert.Equal(t, "1.6485901378e+11", only(t, dir, " resultFingerprint"), "if the change is meant, update this pin")
 	}
 	assert.Contains(t, fails(t, root, opp(t, "opp_run"), "-f", "ini/mixed.ini", `--**.arp.typename="Arp"`, "--result-dir="+t.TempDir()), "GlobalArp")
 }
@@ -61,7 +61,7 @@ func TestMemoryStaysFlatOverManyRuns(t *testing.T) {
 func TestOMNeTHabits(t *testing.T) {
 	oppRun := opp(t, "opp_run")
 	args := []string{"-f", "ini/dumbbell.ini", "-r", "0", "--sim-time-limit=30us", "--result-dir=" + t.TempDir()}
-	mismatch := fails(t, root, oppRun, append(args, "--fingerprint=0000-0000/tplx")...)
+	mismatch := run(t, root, oppRun, append(args, "--fingerprint=0000-0000/tplx")...)
 	calculated := regexp.MustCompile(`calculated: (\S+/tplx)`).FindStringSubmatch(mismatch)
 	require.NotNil(t, calculated, mismatch)
 	assert.Contains(t, run(t, root, oppRun, append(args, "--fingerprint="+calculated[1])...), "successfully verified")

@@ -175,8 +175,8 @@ func (r *sqliteReader) readVectors() {
 	var declared []*stream
 	r.items("vector", "vector", "", nil, func(id int64, item Item) {
 		s := &stream{Vector: Vector{Item: item, HasEvents: true}}
-		if streams[id], declared = s, append(declared, s); r.Handler.Vector != nil {
-			s.sink = r.Handler.Vector(&s.Vector)
+		if streams[id], declared = s, append(declared, s); r.Vector != nil {
+			s.sink = r.Vector(&s.Vector)
 			wanted = wanted || s.sink != nil
 		}
 	})

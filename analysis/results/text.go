@@ -298,8 +298,8 @@ func (r *textReader) flush() {
 	case *Statistic:
 		emit(r.Statistic, item)
 	case *stream:
-		if r.Handler.Vector != nil {
-			item.sink = r.Handler.Vector(&item.Vector)
+		if r.Vector != nil {
+			item.sink = r.Vector(&item.Vector)
 		}
 	}
 	r.pending = nil

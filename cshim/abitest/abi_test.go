@@ -27,7 +27,7 @@ type (
 	}
 	cTelemetry struct {
 		count   uint8
-		path    uint16
+		_       uint16
 		records [15]uint64
 	}
 	cAck struct {
@@ -44,22 +44,22 @@ type (
 		now              int64
 		kind, node, port int32
 		tag              uint32
-		bytes            int64
-		dstHost          int32
+		_                int64
+		_                int32
 		frame            cFrame
 	}
 	cTransmission struct {
 		duration      int64
-		port, rank    int32
+		port, _       int32
 		tag, modified uint32
 		frame         cFrame
 	}
 	cActions struct {
-		wakeAt           int64
-		transmissions    *cTransmission
-		samples, notices uintptr
-		counts           [3]int64
-		flow             uint32
+		wakeAt        int64
+		transmissions *cTransmission
+		_, _          uintptr
+		counts        [3]int64
+		_             uint32
 	}
 )
 
@@ -149,6 +149,9 @@ func TestTheThreeKernels(t *testing.T) {
 		ok(cpUpdate(cp, round*rtt, 0, 256_000, 256_000, e))
 		ok(receiverStamp(receiver, 1, 0, &ack, e))
 		ok(cpInsert(cp, round*rtt, 0, &ack, e))
+		assert.EqualValues(t, round+1, ack.flows)
+		assert.EqualValues(t, 1, ack.telemetry.count)
+		assert.EqualValues(t, 256_000/128, ack.telemetry.records[0]&0xFFFF)
 		ok(rpOnAck(rp, round*rtt, &ack, &limit, e))
 	}
 	assert.InDelta(t, 2, limit.load, 1e-9)
@@ -204,7 +207,7 @@ func TestANetworkFromSetUpToResults(t *testing.T) {
 		}
 		sent := *actions.transmissions
 		link := setup.Nodes[event.node].Ports[sent.port]
-		if sent.modified != 0 {
+		if assert.Equal(t, event.tag, sent.tag); sent.modified != 0 {
 			event.frame = sent.frame
 		}
 		event = cEvent{now: event.now + sent.duration + link.Delay, kind: 1, node: link.Peer, port: link.PeerPort, frame: event.frame}
@@ -212,6 +215,7 @@ func TestANetworkFromSetUpToResults(t *testing.T) {
 			event.tag = 7
 		}
 	}
+	assert.EqualValues(t, 1<<51-1, actions.wakeAt, "nothing is left to do")
 	assert.EqualValues(t, 1, networkStep(network, &cEvent{}, &actions, e), "time must not fall")
 
 	ok(networkFinish(network, nil, 0, &buffer, &actions, e))

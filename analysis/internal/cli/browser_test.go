@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"os/exec"
 	"strings"
@@ -9,9 +10,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/chromedp/cdproto/log"
+	cdplog "github.com/chromedp/cdproto/log"
 	"github.com/chromedp/cdproto/network"
-	"github.com/chromedp/cdproto/runtime"
+	cdpruntime "github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -53,11 +54,13 @@ func TestTheReportInABrowser(t *testing.T) {
 				complaints = append(complaints, "request for "+e.Request.URL)
 			}
 		case *cdpruntime.EventExceptionThrown:
-			complaints = append(complaints, e.ExceptionDetails.Error())
+			complaints = append(complaints, fmt.Sprintf("%+v", e.ExceptionDetails.Exception))
 		case *cdpruntime.EventConsoleAPICalled:
-			complaints = append(complaints, "console "+e.Type.String())
+			complaints = append(complaints, "console "+string(e.Type))
 		case *cdplog.EventEntryAdded:
-			complaints = append(complaints, e.Entry.Text)
+			if !strings.Contains(e.Entry.Text, "willReadFrequently") { // advice on this test's own reading of pixels
+				complaints = append(complaints, e.Entry.Text)
+			}
 		}
 	}))
 	defer cancel()

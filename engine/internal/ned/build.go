@@ -142,7 +142,8 @@ func (b *builder) addSubmodules(d *declaration) error {
 		if v.isVector {
 			v.size, err = top.integer(s.size, s.where)
 		}
-		if present := true; s.condition != nil && err == nil {
+		if s.condition != nil && err == nil {
+			var present bool
 			if present, err = top.holds(s.condition, s.where); !present {
 				v.size = 0
 			}

@@ -75,6 +75,6 @@ func TestVendorBackToBackCutsKeepTheTargetAndTheTimersPhase(t *testing.T) {
 	assert.Equal(t, 21001*units.Nanosecond, d.Ack(18500*units.Nanosecond, cc.Ack{Marked: true}).WakeAt)
 	d.RunUntil(22 * us)
 	keep := 255.0 / 256
-	assert.InDelta(t, math.Pow(keep, 20)+math.Pow(keep, 2)/256, d.Inputs()["alpha"], 1e-12)
+	assert.InDelta(t, math.Pow(keep, 20)+keep*keep/256, d.Inputs()["alpha"], 1e-12)
 	assert.Equal(t, 100e9, d.Inputs()["targetRate"])
 }

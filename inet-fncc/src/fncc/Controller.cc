@@ -134,8 +134,10 @@ void Controller::recordSamples()
         const fncc_sample &sample = actions.samples[i];
         Output &output = outputs[sample.vector];
         simtime_t at = SimTime::fromRaw(sample.at);
-        if (output.vector != nullptr)
+        if (output.vector != nullptr) {
+            cContextSwitcher owner(output.module); // a vector is filed under the context of its first value
             output.vector->recordWithTimestamp(at, sample.value);
+        }
         else {
             cTimestampedValue value(at, sample.value);
             output.module->emit(output.signal, &value);

@@ -17,20 +17,28 @@ class RoceDissector : public ProtocolDissector
   public:
     void dissect(Packet *packet, const Protocol *protocol, ICallback &callback) const override
     {
-        callback.startProtocolDataUnit(protocol);
+        // INET's printer shows one chunk of each level, so every header opens a level.
+        int levels = 0;
+        auto visit = [&](const Ptr<const Chunk> &chunk) {
+            callback.startProtocolDataUnit(protocol);
+            callback.visitChunk(chunk, protocol);
+            levels++;
+        };
         auto bth = packet->popAtFront<RoceBth>();
-        callback.visitChunk(bth, protocol);
+        visit(bth);
         if (bth->getOpcode() == frames::OPCODE_ACK)
-            callback.visitChunk(packet->popAtFront<RoceAeth>(), protocol);
+            visit(packet->popAtFront<RoceAeth>());
         else if (bth->getOpcode() == frames::OPCODE_CNP)
-            callback.visitChunk(packet->popAtFront<RoceCnp>(), protocol);
+            visit(packet->popAtFront<RoceCnp>());
         if (bth->getExtensions() & frames::HAS_TIMESTAMP)
-            callback.visitChunk(packet->popAtFront<FnccTimestamp>(), protocol);
+            visit(packet->popAtFront<FnccTimestamp>());
         if (int slots = bth->getExtensions() & frames::SLOTS_MASK)
-            callback.visitChunk(packet->popAtFront<FnccTelemetry>(B(4 + 8 * slots)), protocol);
+            visit(packet->popAtFront<FnccTelemetry>(B(4 + 8 * slots)));
         const B icrcLength(4);
         if (packet->getDataLength() > icrcLength)
-            callback.visitChunk(packet->popAtFront(packet->getDataLength() - icrcLength), protocol);
+            visit(packet->popAtFront(packet->getDataLength() - icrcLength));
+        for (; levels > 1; levels--)
+            callback.endProtocolDataUnit(protocol);
         callback.visitChunk(packet->popAtFront<RoceIcrc>(), protocol);
         callback.endProtocolDataUnit(protocol);
     }
@@ -51,15 +59,15 @@ class RocePrinter : public ProtocolPrinter
             info << "QP " << bth->getDestinationQp() << " PSN " << bth->getPsn() << (bth->getBecn() ? " BECN" : "");
         }
         else if (auto aeth = dynamicPtrCast<const RoceAeth>(chunk))
-            info << (aeth->getSyndrome() == frames::SYNDROME_NAK ? " NAK" : " ACK");
+            info << (aeth->getSyndrome() == frames::SYNDROME_NAK ? "NAK" : "ACK");
         else if (auto cnp = dynamicPtrCast<const RoceCnp>(chunk))
-            info << " value " << cnp->getValue();
+            info << "value " << cnp->getValue();
         else if (auto timestamp = dynamicPtrCast<const FnccTimestamp>(chunk))
-            info << " sent at " << timestamp->getSentAt() << " ps";
+            info << "sent at " << timestamp->getSentAt() << " ps";
         else if (auto telemetry = dynamicPtrCast<const FnccTelemetry>(chunk))
-            info << " INT " << int{telemetry->getHopCount()} << " hops, N " << telemetry->getFlows();
+            info << "INT " << int{telemetry->getHopCount()} << " hops, N " << telemetry->getFlows();
         else if (dynamicPtrCast<const RoceIcrc>(chunk) == nullptr)
-            info << " payload " << B(chunk->getChunkLength());
+            info << "payload " << B(chunk->getChunkLength());
     }
 };
 

@@ -5,6 +5,7 @@
 #include "fncc/Frames.h"
 #include "inet/common/ProtocolTag_m.h"
 #include "inet/common/Simsignals.h"
+#include "inet/common/packet/printer/PacketPrinter.h"
 #include "inet/physicallayer/wired/ethernet/EthernetPhyHeader_m.h"
 #include "inet/physicallayer/wired/ethernet/EthernetSignal_m.h"
 
@@ -46,8 +47,8 @@ void FabricMac::transmit(Packet *packet, simtime_t duration, int rank)
 {
     cContextSwitcher context(this);
     take(packet);
-    EV_DEBUG << "Sending " << packet->getName() << " of " << packet->getByteLength() << " B; "
-             << device->getController()->status(device->getNode(), port).queue << " B wait behind it\n";
+    EV_DETAIL << "Sending " << PacketPrinter().printPacketToString(packet, "%i") << "; "
+              << device->getController()->status(device->getNode(), port).queue << " B wait behind it\n";
     announce(packetSentToLowerSignal, packet);
     if (peerIsStock) {
         transmitToStock(packet);
