@@ -81,9 +81,9 @@ func TestAdditiveRoundsThenAMultiplicativeOne(t *testing.T) {
 	assert.InDeltaSlice(t, []float64{250_000, 118_830, 118_910, 118_990, 118_990*1.9 + 80}, floats(windows), 1)
 }
 
-func TestUnchangedRecordKeepsItsLoadAndTimeCountsOnce(t *testing.T) {
-	for weighTwice, want := range map[bool]float64{false: 2 - 0.9*0.95*0.95, true: 2 - 0.9*0.95*0.9} {
-		d := cctest.NewDriver(t, fncc.Scheme(), cctest.Flow(), "lastHopSpeedup", false, "weighTwice", weighTwice)
+func TestUnchangedRecordKeepsItsLoad(t *testing.T) {
+	for weighOnce, want := range map[bool]float64{true: 2 - 0.9*0.95*0.95, false: 2 - 0.9*0.95*0.9} {
+		d := cctest.NewDriver(t, fncc.Scheme(), cctest.Flow(), "lastHopSpeedup", false, "weighOnce", weighOnce)
 		busy := func(at units.Time) hop { return hop{At: at, Sent: units.Bytes(at / 80), Queue: 250_000} }
 		d.Ack(0, cc.Ack{}, busy(0), hop{})
 		d.Ack(2*us, cc.Ack{}, busy(2*us), hop{At: 2 * us})

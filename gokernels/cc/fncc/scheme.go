@@ -21,7 +21,7 @@ func params() []param.Spec {
 		param.Float("beta", 0.9, "Part of the fair share that the speed-up takes.").Range(0.01, 1).From("FNCC paper"),
 		param.Time("tablePeriod", units.Microsecond, "Refresh period of the switch's table; 0 keeps it always fresh.").From(ourChoice),
 		param.Choice("smoothing", "Smooth the largest load, or smooth each hop and take the largest.", "afterMax", "perHop").From("HPCC simulator"),
-		param.Bool("weighTwice", false, "Give a new record the weight of its whole interval, although ACKs that repeated the old one have weighed in.").From(ourChoice),
+		param.Bool("weighOnce", false, "Take the time for which ACKs repeated the old record off the weight of the new one.").From(ourChoice),
 	)
 }
 
@@ -49,7 +49,7 @@ func Scheme() cc.Scheme {
 type Config struct {
 	law             hpcclaw.Config
 	speedup, perHop bool
-	weighTwice      bool
+	weighOnce       bool
 	alpha, beta     float64
 }
 
@@ -65,6 +65,6 @@ func NewConfig(given param.Given) (Config, error) {
 func readConfig(v param.Values) Config {
 	return Config{
 		law: hpcclaw.Read(v), speedup: v.Bool("lastHopSpeedup"), perHop: v.Text("smoothing") == "perHop",
-		alpha: v.Float("alpha"), beta: v.Float("beta"), weighTwice: v.Bool("weighTwice"),
+		alpha: v.Float("alpha"), beta: v.Float("beta"), weighOnce: v.Bool("weighOnce"),
 	}
 }

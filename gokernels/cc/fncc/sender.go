@@ -22,7 +22,7 @@ type Sender struct {
 	busiest         int
 	path, flows     uint16
 	speedup, perHop bool
-	weighTwice      bool
+	weighOnce       bool
 }
 
 type hopState struct {
@@ -36,7 +36,7 @@ func NewSender(config Config, format *telemetry.Format, flow cc.Flow) *Sender {
 	return &Sender{
 		law: hpcclaw.New(config.law, flow), format: format, perRTT: 1 / float64(flow.BaseRTT),
 		alpha: config.alpha, sharePerRate: config.beta * float64(flow.BaseRTT) / units.BitPicosPerByte,
-		speedup: config.speedup, perHop: config.perHop, weighTwice: config.weighTwice,
+		speedup: config.speedup, perHop: config.perHop, weighOnce: config.weighOnce,
 	}
 }
 
@@ -70,9 +70,8 @@ func (s *Sender) rebase(ack *cc.Ack) {
 }
 
 // measure updates each hop's load, the busiest hop and U. A hop whose record is
-// unchanged keeps its load: leaving it out would let an idle hop win. The time
-// for which such ACKs weighed in is taken off the next record's, or U would move
-// twice as fast as T says.
+// unchanged keeps its load: leaving it out would let an idle hop win. It weighs in
+// for the time since the last ACK, which weighOnce takes off the next record's weight.
 func (s *Sender) measure(records []telemetry.Record, sinceLastAck units.Time) {
 	busiest, largest, span, largestSmoothed := 0, -1.0, sinceLastAck, 0.0
 	hops := s.hops[:len(records)]
@@ -81,7 +80,7 @@ func (s *Sender) measure(records []telemetry.Record, sinceLastAck units.Time) {
 		if record.Timestamp() != hop.record.Timestamp() {
 			hop.load, elapsed = s.format.Of(record).Load(hop.record, record, s.perRTT)
 			hop.record, elapsed, hop.weighed = record, max(0, elapsed-hop.weighed), 0
-		} else if !s.weighTwice {
+		} else if s.weighOnce {
 			hop.weighed += elapsed
 		}
 		if hop.load > largest {

@@ -19,5 +19,5 @@ module Fncc
         double beta = default(0.9); // Part of the fair share that the speed-up takes. Default: FNCC paper.
         double tablePeriod @unit(s) = default(1us); // Refresh period of the switch's table; 0 keeps it always fresh. Default: our choice; the paper leaves it open.
         string smoothing = default("afterMax"); // Smooth the largest load, or smooth each hop and take the largest. One of "afterMax", "perHop". Default: HPCC simulator.
-        bool weighTwice = default(false); // Give a new record the weight of its whole interval, although ACKs that repeated the old one have weighed in. Default: our choice; the paper leaves it open.
+        bool weighOnce = default(false); // Take the time for which ACKs repeated the old record off the weight of the new one. Default: our choice; the paper leaves it open.
 }
