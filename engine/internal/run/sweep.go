@@ -66,7 +66,7 @@ func (s *Sweep) Run(ctx context.Context, tasks []Task) error {
 			defer s.mutex.Unlock()
 			// Runs of one config tend to fail alike, and once is enough to read.
 			if s.done++; err != nil && !errors.Is(err, ErrInterrupted) && !s.warned[err.Error()] {
-				s.warned[err.Error()], failures = true, append(failures, fmt.Errorf("%w\n  in %s", err, task.Name))
+				s.warned[err.Error()], failures = true, append(failures, fmt.Errorf("%w [%s]", err, task.Name))
 			}
 			return nil
 		})

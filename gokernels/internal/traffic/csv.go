@@ -125,6 +125,9 @@ func (w *World) parseRow(header csvHeader, columns [len(columnNames)]int, row []
 	if header.separator == ';' { // spreadsheets use semicolons where the comma is the decimal mark
 		cells[3], cells[5] = strings.Replace(cells[3], ",", ".", 1), strings.Replace(cells[5], ",", ".", 1)
 	}
+	for _, i := range [...]int{0, 1, 4} { // tables of floats write whole numbers as 1.0
+		cells[i] = strings.TrimSuffix(cells[i], ".0")
+	}
 	flow, err := w.newFlow(cells[0], cells[1])
 	var sizeErr, startErr, priorityErr, stopErr error
 	flow.Bytes, sizeErr = parseBytes(cells[2])

@@ -40,7 +40,11 @@ func addListed(plan *Plan, world *World, v param.Values) error {
 	if err != nil {
 		return v.Errorf("file", "flow file: %w", err)
 	}
-	return plan.addFile(world, path, text)
+	before := len(plan.Flows)
+	if err = plan.addFile(world, path, text); err == nil && len(plan.Flows) == before {
+		world.Warn(path + " holds no flows")
+	}
+	return err
 }
 
 // addFile adds the flows of a file. One that starts with a number is the HPCC simulator's.

@@ -84,7 +84,7 @@ func TestFlowFilesAsPeopleSaveThem(t *testing.T) {
 	for name, text := range map[string]string{
 		"clean":             "src,dst,bytes,start_s\n0,1,1500,0.001\n2,3,7,2.5\n",
 		"title and blanks":  "My flows, 2 of them\n\n Src , DST,Bytes,Start_S \n\n0, 1, 1500, 0.001 \n,,,\n2,3,7,2.5",
-		"a numeric title":   "2024\nsrc,dst,bytes,start_s\n0,1,1500,1e-3\n2,3,7.0,2.5\n",
+		"a numeric title":   "2024\nsrc,dst,bytes,start_s\n0,1,1500,1e-3\n2.0,3.0,7.0,2.5\n",
 		"semicolons":        "sep=;\nsrc;dst;bytes;start_s\n0;1;1500;0,001\n2;3;7;2,5\n",
 		"tabs, other order": "start_s\tbytes\tdst\tsrc\n0.001\t1500\t1\t0\n2.5\t7\t3\t2\n",
 		"quotes":            `"src","dst","bytes","start_s"` + "\n\"0\",\"1\",\"1500\",\"0.001\"\n2,3,7,2.5\n",

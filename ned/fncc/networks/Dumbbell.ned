@@ -17,9 +17,10 @@ network Dumbbell extends FabricNetwork
         int joinAt = default(0);       // switch of every sender but the first
         double trunkRate @unit(bps) = default(linkRate); // of the links between switches
         double trunkDelay @unit(s) = default(linkDelay); // of the same links
+        int receiverX = 230 + 160 * numSwitches; // for the drawing only
     submodules:
         sender[numSenders]: RdmaHost { @display("p=70,140,column,110"); }
-        receiver[numReceivers]: RdmaHost { @display("p=$(230+160*parent.numSwitches),140,column,110"); }
+        receiver[numReceivers]: RdmaHost { @display("p=$receiverX,140,column,110"); }
         switch[numSwitches]: RdmaSwitch { @display("p=230,195,row,160"); }
     connections:
         for r = 0..numReceivers - 1 {

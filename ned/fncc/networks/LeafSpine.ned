@@ -14,10 +14,12 @@ network LeafSpine extends FabricNetwork
         int hostsPerLeaf = default(4); // as many as spines means no oversubscription
         double trunkRate @unit(bps) = default(linkRate); // of the links between switches
         double trunkDelay @unit(s) = default(linkDelay); // of the same links
+        int switchX = 30 + 20 * hostsPerLeaf; // for the drawing only
+        int switchGap = 40 * hostsPerLeaf; // for the drawing only
     submodules:
         host[numLeaves * hostsPerLeaf]: RdmaHost { @display("p=50,340,row,40;is=vs"); }
-        leaf[numLeaves]: RdmaSwitch { @display("p=$(30+20*parent.hostsPerLeaf),220,row,$(40*parent.hostsPerLeaf)"); }
-        spine[numSpines]: RdmaSwitch { @display("p=$(30+20*parent.hostsPerLeaf),100,row,$(40*parent.hostsPerLeaf)"); }
+        leaf[numLeaves]: RdmaSwitch { @display("p=$switchX,220,row,$switchGap"); }
+        spine[numSpines]: RdmaSwitch { @display("p=$switchX,100,row,$switchGap"); }
     connections:
         for h = 0..numLeaves * hostsPerLeaf - 1 {
             host[h].ethg++ <--> { datarate = parent.linkRate; delay = parent.linkDelay; } <--> leaf[int(h / hostsPerLeaf)].ethg++;
