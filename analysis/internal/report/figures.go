@@ -106,7 +106,7 @@ var quantities = map[string]quantity{
 	"rate":         {"Rate", "Sending rate (Gb/s)", 1e-9},
 	"throughput":   {"Throughput", "Throughput (Gb/s)", 1e-9},
 	"window":       {"Window", "Window (kB)", 1e-3},
-	"hop":          {"Hop that set the load", "Hop, from 0 at the sender", 1},
+	"hop":          {"Hop that set the load", "Hop", 1},
 	"load":         {"Load of that hop", "Load", 1},
 	"smoothedLoad": {"U, the smoothed load", "U", 1},
 	"flows":        {"N, the receiver's flows", "N (flows)", 1},
@@ -167,7 +167,10 @@ func (r *Report) seriesFigures(g *study.Group) (figures []*figure.Figure) {
 	}
 	for _, f := range figures {
 		if len(g.Cells[0].Runs) > 1 {
-			f.Caption = "The first repetition."
+			f.Caption = "The first repetition. "
+		}
+		if f.YLabel == quantities["utilization"].label {
+			f.Caption += fmt.Sprintf("Means of %d samples.", study.UtilisationSamples)
 		}
 	}
 	return figures

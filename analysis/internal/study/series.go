@@ -14,6 +14,8 @@ import (
 const (
 	// FewFlows is the most flows of a run that is shown flow by flow, not as statistics.
 	FewFlows = 8
+	// UtilisationSamples are averaged for drawing, since one sample spans only a few frames.
+	UtilisationSamples = 10
 	// The close-up of a second flow's onset, in seconds around it.
 	beforeOnset, afterOnset = 20e-6, 200e-6
 	// slowBelow is the part of its line rate under which a flow counts as having slowed down.
@@ -35,6 +37,7 @@ type Series struct {
 	SharedMean     float64 // the mean while more than one flow is active
 
 	highest      float64
+	recent       []float64
 	sums, counts []float64 // by phase
 }
 
@@ -117,7 +120,12 @@ func (l *loader) readSeries(r *Run, flows []Flow) {
 }
 
 func (s *Series) add(at, value, onset float64) {
-	s.Whole.Add(at, value)
+	if s.Name != "utilization" {
+		s.Whole.Add(at, value)
+	} else if s.recent = append(s.recent, value); len(s.recent) == UtilisationSamples {
+		s.Whole.Add(at, stats.Mean(s.recent))
+		s.recent = s.recent[:0]
+	}
 	if at >= onset-beforeOnset && at <= onset+afterOnset {
 		s.CloseUp.Add(at, value)
 	}
