@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"os"
+	"regexp"
 )
 
 // comparePeers runs the same flows everywhere. All three simulators send 1000 B
@@ -29,10 +30,16 @@ func comparePeers() {
 			m := measure(s.dir, *ns3, config)
 			peerRow("ns-3, HPCC", s, m, ours[0], ours[0].hops, bytes.Count(must(os.ReadFile(fctFile)), []byte("\n")))
 		}
-		if *htsim != "" {
+		if *htsim != "" && s.flows[len(s.flows)-1].Start > 0 {
+			fmt.Println("  htsim_roce starts every flow at 0, so it cannot run this scenario")
+		} else if *htsim != "" {
 			m := measure(s.dir, *htsim, "-tm", s.matrix(), "-nodes", "128", "-strat", "ecmp_host", "-paths", "1", "-linkspeed", "100000",
-				"-mtu", "1000", "-hop_latency", "1.5", "-q", "1000", "-pfc_thresholds", "497", "500", "-end", "100000")
-			peerRow("htsim, no congestion control", s, m, ours[2], ours[0].hops, bytes.Count(m.output, []byte(" finished at ")))
+				"-mtu", "1000", "-hop_latency", "1.5", "-q", "100000", "-pfc_thresholds", "497", "500", "-end", "100000")
+			finished := map[string]bool{}
+			for _, flow := range regexp.MustCompile(`Flow \S+ \d+ finished`).FindAll(m.output, -1) {
+				finished[string(flow)] = true
+			}
+			peerRow("htsim, no congestion control", s, m, ours[2], ours[0].hops, len(finished))
 		}
 	}
 }
