@@ -3,6 +3,7 @@ package sched
 import (
 	"github.com/fncc-sim/fncc/gokernels/fabric"
 	"github.com/fncc-sim/fncc/gokernels/tournament"
+	"github.com/fncc-sim/fncc/internal/prefetch"
 )
 
 type arrival struct {
@@ -30,6 +31,12 @@ func (in *inbox) nextKey() tournament.Key { return in.slot(in.head).key }
 func (in *inbox) pop() *fabric.Packet {
 	in.head++
 	return in.slot(in.head - 1).packet
+}
+
+// fetch loads the packet that many places behind the next one, and the slots further on.
+func (in *inbox) fetch(places uint32) {
+	packet := prefetch.Address(in.slot(in.head + min(places, in.tail-in.head-1)).packet)
+	prefetch.Lines(packet, packet+prefetch.Line, prefetch.Address(in.slot(in.head+places+8)))
 }
 
 func (in *inbox) push(a arrival) {

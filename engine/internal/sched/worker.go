@@ -4,6 +4,14 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/fabric"
 	"github.com/fncc-sim/fncc/gokernels/tournament"
 	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/internal/prefetch"
+)
+
+const (
+	// crowd is the number of frames in a window from which they no longer stay
+	// in the cache until the next. With fewer, prefetching costs more than it gains.
+	crowd      = 4096
+	fetchAhead = 2 // frames of a link that are loaded before their turn
 )
 
 // station is a node with its links.
@@ -43,7 +51,8 @@ type worker struct {
 	// leaving and entering are by the other worker. They change places between windows.
 	leaving, entering [][]crossing
 	next              [2]units.Time // the earliest event of each side that this worker knows of
-	warmth            uint32        // keeps the loads of warm alive
+	sent              int           // frames in this window
+	crowded           bool          // the window before had a crowd
 	failure           any
 	_                 [64]byte // keeps workers out of each other's cache lines
 }
@@ -63,10 +72,14 @@ func (w *worker) add(node fabric.Node, index, ports int, merge tournament.Tree) 
 // is handled in a later one, so each station can finish the whole window on its own.
 func (w *worker) runWindow(side int, end units.Time) {
 	w.admitCrossings()
+	w.crowded, w.sent = w.sent > crowd, 0
 	w.next = [2]units.Time{units.Never, units.Never}
 	bounds := [...]int{0, w.split, len(w.due)}
 	for i := bounds[side]; i < bounds[side+1]; i++ {
 		if w.due[i] < end {
+			if w.crowded && i+1 < bounds[side+1] {
+				w.stations[i+1].prefetch()
+			}
 			w.due[i] = w.runStation(&w.stations[i], end)
 		}
 	}
@@ -98,7 +111,13 @@ func (w *worker) runStation(s *station, end units.Time) units.Time {
 	slots := merge.Slots()
 	for port := range inboxes {
 		slots[port] = inboxes[port].nextKey()
-		w.warm(&inboxes[port], limit)
+	}
+	if w.crowded {
+		for port := range inboxes {
+			for places := range uint32(fetchAhead + 1) {
+				inboxes[port].fetch(places)
+			}
+		}
 	}
 	key := merge.Rebuild()
 	for key < limit {
@@ -106,6 +125,9 @@ func (w *worker) runStation(s *station, end units.Time) units.Time {
 		port := tournament.Shuffle(now, key.Rank())
 		in := &inboxes[port]
 		packet := in.pop()
+		if w.crowded {
+			in.fetch(fetchAhead)
+		}
 		key = merge.Set(port, in.nextKey())
 		if s.tapped {
 			node.Advance(now)
@@ -119,14 +141,12 @@ func (w *worker) runStation(s *station, end units.Time) units.Time {
 	return min(key.Time(), node.Wake())
 }
 
-// warm reads the packets that are about to be handled. Here their cache misses
-// overlap; in the main loop each would stall it.
-func (w *worker) warm(in *inbox, limit tournament.Key) {
-	sum := w.warmth
-	for position := in.head; in.slot(position).key < limit; position++ {
-		sum += in.slot(position).packet.PSN
+// prefetch loads what a station needs first.
+func (s *station) prefetch() {
+	for port := range s.inboxes {
+		in := &s.inboxes[port]
+		prefetch.Range(prefetch.Address(in.slot(in.head)), 2*prefetch.Line)
 	}
-	w.warmth = sum
 }
 
 // dispatch puts what a station has sent on its links.
@@ -145,5 +165,6 @@ func (w *worker) dispatch(s *station) {
 			w.next[o.side] = min(w.next[o.side], a.key.Time())
 		}
 	}
+	w.sent += len(w.out.Sent)
 	w.out.Sent = w.out.Sent[:0]
 }

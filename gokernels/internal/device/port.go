@@ -6,6 +6,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/internal/prefetch"
 )
 
 // class is one priority of a port: its egress queue, and in a switch the bytes
@@ -18,22 +19,22 @@ type class struct {
 
 // port is an egress port with eight queues. Masks have one bit per priority.
 type port struct {
-	waiting    uint8 // queues that hold a frame
-	paused     uint8
-	turn       uint8 // where the round robin goes on
-	scheduled  bool  // a departure is pending
-	pfcDue     bool  // a pause frame may have to be sent
-	down       bool
-	shift      uint8 // of the dynamic threshold
-	serializer Serializer
-	peak       units.Bytes
+	waiting     uint8 // queues that hold a frame
+	paused      uint8
+	turn        uint8 // where the round robin goes on
+	scheduled   bool  // a departure is pending
+	pfcDue      bool  // a pause frame may have to be sent
+	down        bool
+	shift       uint8 // of the dynamic threshold
+	pauseWanted uint8 // priorities that the upstream node should hold back
+	serializer  Serializer
+	peak        units.Bytes
 	cc.Port
 	classes [8]class
 
 	marking      cc.Marking
 	headroom     int32
-	pauseWanted  uint8 // priorities that the upstream node should hold back
-	pauseTold    uint8 // those that it has been told to
+	pauseTold    uint8 // the pauseWanted that the upstream node has been told of
 	refreshDue   bool
 	refreshAt    units.Time
 	pausedUntil  [8]units.Time
@@ -84,6 +85,8 @@ func (p *port) dequeue() *Packet {
 	p.Queue -= units.Bytes(packet.Size)
 	if c.head == nil {
 		p.waiting &^= 1 << priority
+	} else {
+		prefetch.Range(prefetch.Address(c.head), 2*prefetch.Line)
 	}
 	return packet
 }

@@ -1,0 +1,24 @@
+#include "textflag.h"
+
+TEXT ·Lines(SB), NOSPLIT|NOFRAME, $0-24
+	MOVQ a+0(FP), AX
+	MOVQ b+8(FP), BX
+	MOVQ c+16(FP), CX
+	PREFETCHT0 (AX)
+	PREFETCHT0 (BX)
+	PREFETCHT0 (CX)
+	RET
+
+TEXT ·Range(SB), NOSPLIT|NOFRAME, $0-16
+	MOVQ from+0(FP), AX
+	MOVQ bytes+8(FP), BX
+	ADDQ AX, BX
+	ANDQ $-64, AX
+	JMP  test
+line:
+	PREFETCHT0 (AX)
+	ADDQ $64, AX
+test:
+	CMPQ AX, BX
+	JCS  line
+	RET
