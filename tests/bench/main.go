@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"syscall"
@@ -27,7 +28,7 @@ var (
 	validate  = pflag.Bool("validate", false, "compare results, not speed, with --ns3")
 	parts     = pflag.StringSlice("only", nil, "run only these parts: peers, threads, scale, plugin, reader")
 	workDir   = pflag.String("dir", "build/bench", "folder for scenarios and outputs")
-	rounds    = pflag.Int("rounds", 3, "runs of each of our short measurements; the median counts")
+	rounds    = pflag.Int("rounds", 3, "how often to take each measurement that enters a ratio")
 
 	root = must(os.Getwd())
 	sim  = filepath.Join(root, "bin", "fncc-sim")
@@ -49,7 +50,7 @@ func main() {
 	}
 	fmt.Printf("Method: whole processes, one after the other, with default recording, on %d cores (%s/%s).\n"+
 		"Speed is packet-hops over wall time, set-up included; memory is the peak resident set.\n"+
-		"Our short runs count with the median of %d.\n", runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, *rounds)
+		"The runs of a table take turns, %d times. A row is the median run; a ratio is the median (and range) of the rounds.\n", runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, *rounds)
 	for _, part := range []struct {
 		name   string
 		wanted bool
@@ -84,10 +85,19 @@ func write(path, text string) {
 // measurement is one process.
 type measurement struct {
 	seconds, megabytes, hops float64
+	finished                 int // flows, by a peer
 	output                   []byte
 }
 
 func (m measurement) speed() float64 { return m.hops / m.seconds / 1e6 }
+
+// forgetPeakMemory lowers our own peak to what we hold now, since on Linux a child's peak starts from its parent's.
+func forgetPeakMemory() {
+	if runtime.GOOS == "linux" {
+		debug.FreeOSMemory()
+		check(os.WriteFile("/proc/self/clear_refs", []byte("5"), 0))
+	}
+}
 
 func measure(dir, program string, args ...string) measurement {
 	check(os.MkdirAll(dir, 0o777))
@@ -97,6 +107,7 @@ func measure(dir, program string, args ...string) measurement {
 	if program == *ns3 { // its libraries are in the folder above
 		command.Env = append(os.Environ(), "LD_LIBRARY_PATH="+filepath.Dir(filepath.Dir(program)))
 	}
+	forgetPeakMemory()
 	started := time.Now()
 	if err := command.Run(); err != nil {
 		check(fmt.Errorf("%s %v: %w\n%s", program, args, err, output.Bytes()[max(0, output.Len()-2000):]))
@@ -130,26 +141,11 @@ func measureRun(dir, program string, args ...string) measurement {
 	return m
 }
 
-// medians takes turns among the variants, so that a slow spell of the machine hits all alike.
-func medians(dir string, variants ...[]string) []measurement {
-	all := make([][]measurement, len(variants))
-	for range max(1, *rounds) {
-		for i, args := range variants {
-			all[i] = append(all[i], measureRun(dir, sim, args...))
-		}
-	}
-	middle := make([]measurement, len(all))
-	for i, runs := range all {
-		slices.SortFunc(runs, func(a, b measurement) int { return int((a.seconds - b.seconds) * 1e6) })
-		middle[i] = runs[len(runs)/2]
-	}
-	return middle
-}
-
 func heading(title string) {
 	fmt.Printf("\n%-44s %9s %9s %9s %9s\n", title, "M hops", "seconds", "M hops/s", "MB")
 }
 
-func row(name string, m measurement, remark string, args ...any) {
+func row(name string, runs series, remark string, args ...any) {
+	m := runs.median()
 	fmt.Printf("  %-42s %9.1f %9.2f %9.3f %9.1f  %s\n", name, m.hops/1e6, m.seconds, m.speed(), m.megabytes, fmt.Sprintf(remark, args...))
 }

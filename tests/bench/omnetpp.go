@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strconv"
+	"strings"
 )
 
 const routersNED = `import inet.networklayer.configurator.ipv4.Ipv4NetworkConfigurator;
@@ -56,13 +57,15 @@ func comparePlugin() {
 	dir, inet := filepath.Join(*workDir, "routers"), filepath.Join(root, "lib", "inet")
 	write(filepath.Join(dir, "Routers.ned"), routersNED)
 	write(filepath.Join(dir, "omnetpp.ini"), routersIni)
-	stock := measure(dir, *oppRun, "-l", filepath.Join(inet, "INET"), "-n", ".;"+inet)
-	stock.hops = 6 * scalar(filepath.Join(dir, "results"), "packetReceived:count")
-	row("stock INET, UDP through five Routers", stock, "")
-
+	stock := func() measurement {
+		m := measure(dir, *oppRun, "-l", filepath.Join(inet, "INET"), "-n", ".;"+inet)
+		m.hops = 6 * scalar(filepath.Join(dir, "results"), "packetReceived:count")
+		return m
+	}
 	args := experiment("fattree", "-r", `$cc=="fncc" && $workload=="hadoop"`)
-	plugin := measureRun(*workDir, *oppRun, args...)
-	row("plugin, FNCC on the k=8 fat-tree", plugin, "%.1f times stock INET", plugin.speed()/stock.speed())
+	m := takeTurns(stock, func() measurement { return measureRun(*workDir, *oppRun, args...) })
+	row("stock INET, UDP through five Routers", m[0], "")
+	row("plugin, FNCC on the k=8 fat-tree", m[1], "%s times stock INET", speedRatio(m[1], m[0]))
 
 	perf, err := exec.LookPath("perf")
 	if err != nil {
@@ -103,9 +106,16 @@ func compareReader() {
 	check(os.RemoveAll(filepath.Dir(path)))
 	writeLargeVectorFile(path)
 	fmt.Printf("\n%-44s %9s %9s\n", "Reading a 1 GB vector file without an index", "seconds", "MB")
-	ours := measure(*workDir, filepath.Join(root, "bin", "fncc-analyze"), "summary", "--json", path)
-	theirs := measure(*workDir, *scavetool, "query", path)
-	fmt.Printf("  %-42s %9.2f %9.1f\n", "fncc-analyze summary", ours.seconds, ours.megabytes)
-	fmt.Printf("  %-42s %9.2f %9.1f  ours: %.1f times the speed\n", "opp_scavetool query", theirs.seconds, theirs.megabytes, theirs.seconds/ours.seconds)
+	m := takeTurns(
+		func() measurement {
+			return measure(*workDir, filepath.Join(root, "bin", "fncc-analyze"), "summary", "--json", path)
+		},
+		func() measurement {
+			// opp_scavetool leaves an index, which would spare both programs the reading.
+			defer func() { check(os.RemoveAll(strings.TrimSuffix(path, ".vec") + ".vci")) }()
+			return measure(*workDir, *scavetool, "query", path)
+		})
+	fmt.Printf("  %-42s %9.2f %9.1f\n", "fncc-analyze summary", m[0].median().seconds, m[0].median().megabytes)
+	fmt.Printf("  %-42s %9.2f %9.1f  ours: %s times the speed\n", "opp_scavetool query", m[1].median().seconds, m[1].median().megabytes, timeRatio(m[1], m[0]))
 	check(os.RemoveAll(filepath.Dir(path)))
 }

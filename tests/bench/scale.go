@@ -10,9 +10,9 @@ func experiment(name string, args ...string) []string {
 }
 
 // fatTreeRun is FNCC under Hadoop at 50% load.
-func fatTreeRun(k, threads int, duration string, more ...string) []string {
-	return append(experiment("fattree", "-r", `$cc=="fncc" && $workload=="hadoop"`, fmt.Sprint("--*.k=", k),
-		fmt.Sprint("--threads=", threads), "--**.poisson.duration="+duration), more...)
+func fatTreeRun(k, threads int, duration string, more ...string) trial {
+	return ours(*workDir, append(experiment("fattree", "-r", `$cc=="fncc" && $workload=="hadoop"`, fmt.Sprint("--*.k=", k),
+		fmt.Sprint("--threads=", threads), "--**.poisson.duration="+duration), more...)...)
 }
 
 func compareThreads() {
@@ -21,24 +21,24 @@ func compareThreads() {
 		k        int
 		duration string
 	}{{8, "4ms"}, {16, "500us"}} {
-		m := medians(*workDir, fatTreeRun(size.k, 1, size.duration), fatTreeRun(size.k, 2, size.duration))
+		m := takeTurns(fatTreeRun(size.k, 1, size.duration), fatTreeRun(size.k, 2, size.duration))
 		row(fmt.Sprintf("k=%d, one thread", size.k), m[0], "")
-		row(fmt.Sprintf("k=%d, two threads", size.k), m[1], "%.2f times one thread", m[0].seconds/m[1].seconds)
+		row(fmt.Sprintf("k=%d, two threads", size.k), m[1], "%s times one thread", speedRatio(m[1], m[0]))
 	}
 }
 
 func measureScale() {
 	heading("Scale: FNCC, Hadoop at 50%, one thread")
-	m := medians(*workDir, fatTreeRun(8, 1, "1ms"), fatTreeRun(16, 1, "1ms"), fatTreeRun(8, 1, "10ms"))
+	m := takeTurns(fatTreeRun(8, 1, "1ms"), fatTreeRun(16, 1, "1ms"), fatTreeRun(8, 1, "10ms"))
 	row("k=8, 1 ms", m[0], "")
-	row("k=16, 1 ms", m[1], "a hop costs %.2f times that on k=8", m[0].speed()/m[1].speed())
-	row("k=8, 10 ms", m[2], "%.1f times the time of 1 ms, for %.1f times the hops", m[2].seconds/m[0].seconds, m[2].hops/m[0].hops)
-	row("k=32, set-up and result writing alone", measureRun(*workDir, sim, fatTreeRun(32, 1, "1ms", "--sim-time-limit=1ns")...), "")
-	row("k=32, 1 ms, two threads", measureRun(*workDir, sim, fatTreeRun(32, 2, "1ms")...), "")
+	row("k=16, 1 ms", m[1], "a hop costs %s times that on k=8", speedRatio(m[0], m[1]))
+	row("k=8, 10 ms", m[2], "%s times the time of 1 ms, for %.1f times the hops", timeRatio(m[2], m[0]), m[2][0].hops/m[0][0].hops)
+	row("k=32, set-up and result writing alone", series{fatTreeRun(32, 1, "1ms", "--sim-time-limit=1ns")()}, "")
+	row("k=32, 1 ms, two threads", series{fatTreeRun(32, 2, "1ms")()}, "")
 
 	heading("Sparse runs: FNCC, one thread")
-	m = medians(*workDir,
-		experiment("fairness"),
+	m = takeTurns(
+		ours(*workDir, experiment("fairness")...),
 		fatTreeRun(8, 1, "1s", "--**.poisson.load=0.0005"),
 		fatTreeRun(8, 1, "1ms", "--*.linkDelay=10ns"),
 		fatTreeRun(8, 1, "1ms", "--*.linkDelay=50ns", "--*.trunkDelay=1.5us"))
