@@ -186,6 +186,9 @@ func TestBadInputStopsBeforeAnyResult(t *testing.T) {
 		assert.ErrorContains(t, err, want)
 		assert.NoDirExists(t, dir+"/results")
 	}
+	write(t, dir+"/x.ini", "[General]\nnetwork =")
+	_, _, err := sim("-f", dir+"/x.ini")
+	assert.ErrorContains(t, err, "x.ini:2: the option network has no value")
 }
 
 type faulty struct{}

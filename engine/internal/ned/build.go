@@ -47,6 +47,8 @@ func Build(library *Library, run *ini.Run, registry *cc.Registry) (*Network, err
 	entry := run.Option("network")
 	if entry == nil {
 		return nil, fmt.Errorf("%s: the config %s names no network", run.Predefined["inifile"], run.Predefined["configname"])
+	} else if run.Predefined["network"] == "" {
+		return nil, entry.Errorf("the option network has no value")
 	}
 	d, err := library.network(run.Predefined["network"], entry)
 	if err != nil {
