@@ -33,6 +33,13 @@ func Shuffle(at units.Time, port int) int {
 	return port ^ int((x^x>>29)*0xBF58476D1CE4E5B9>>52)
 }
 
+// lesser is min without a branch. Go compiles min to one where the result leads
+// to an address, as the least key does. Keys leave their top bit clear.
+func lesser(a, b Key) Key {
+	difference := a - b
+	return b + difference&Key(int64(difference)>>63)
+}
+
 // Tree holds one key per slot.
 type Tree []Key
 
@@ -52,7 +59,7 @@ func (t Tree) Min() Key { return t[1] }
 func (t Tree) Set(slot int, key Key) Key {
 	for i := len(t)/2 + slot; i > 1; i >>= 1 {
 		t[i] = key
-		key = min(key, t[i^1])
+		key = lesser(key, t[i^1])
 	}
 	t[1] = key
 	return key

@@ -28,10 +28,8 @@ type Table struct {
 func (t *Table) Port(dst Address, hash uint32) int {
 	g := t.groups[t.byEdge[dst.edge()]]
 	port := int(t.ports[g.offset+uint32((uint64(hash)*t.salt>>32)*uint64(g.count)>>32)])
-	if port == local {
-		port = dst.port()
-	}
-	return port
+	// Only local gives a mask of ones. A branch here would be unpredictable.
+	return port ^ (port^dst.port())&((port-noRoute)>>63)
 }
 
 func (t *Table) group(edge int) []int16 {
