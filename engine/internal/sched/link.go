@@ -39,15 +39,20 @@ func (in *inbox) fetch(places uint32) {
 	prefetch.Lines(packet, packet+prefetch.Line, prefetch.Address(in.slot(in.head+places+8)))
 }
 
-func (in *inbox) push(a arrival) {
+// reserve makes room for one push. The two are apart so that the compiler inlines both.
+func (in *inbox) reserve() {
 	if int(in.tail-in.head)+1 == len(in.ring) {
 		in.grow()
 	}
+}
+
+func (in *inbox) push(a arrival) {
 	*in.slot(in.tail) = a
 	in.tail++
 	in.slot(in.tail).key = tournament.None
 }
 
+//go:noinline
 func (in *inbox) grow() {
 	larger := inbox{ring: make([]arrival, 2*len(in.ring))}
 	for position := in.head; position != in.tail; position++ {

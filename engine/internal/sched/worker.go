@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// crowd is the number of frames in a window from which they no longer stay
-	// in the cache until the next. With fewer, prefetching costs more than it gains.
+	// crowd is the number of frames in a window, over all workers, from which they no longer
+	// stay in the cache until the next. With fewer, prefetching costs more than it gains.
 	crowd      = 4096
 	fetchAhead = 2 // frames of a link that are loaded before their turn
 )
@@ -72,7 +72,7 @@ func (w *worker) add(node fabric.Node, index, ports int, merge tournament.Tree) 
 // is handled in a later one, so each station can finish the whole window on its own.
 func (w *worker) runWindow(side int, end units.Time) {
 	w.admitCrossings()
-	w.crowded, w.sent = w.sent > crowd, 0
+	w.crowded, w.sent = w.sent*len(w.leaving) > crowd, 0
 	w.next = [2]units.Time{units.Never, units.Never}
 	bounds := [...]int{0, w.split, len(w.due)}
 	for i := bounds[side]; i < bounds[side+1]; i++ {
@@ -94,15 +94,17 @@ func (w *worker) runWindow(side int, end units.Time) {
 func (w *worker) admitCrossings() {
 	for from, crossings := range w.entering {
 		for _, c := range crossings {
-			w.deliver(c.outlet, c.arrival)
+			c.outlet.inbox.reserve()
+			c.outlet.inbox.push(c.arrival)
+			w.expect(c.outlet, c.key)
 		}
 		w.entering[from] = crossings[:0]
 	}
 }
 
-func (w *worker) deliver(o *outlet, a arrival) {
-	o.inbox.push(a)
-	w.due[o.station] = min(w.due[o.station], a.key.Time())
+// expect makes the station behind an outlet run when a frame arrives.
+func (w *worker) expect(o *outlet, key tournament.Key) {
+	w.due[o.station] = min(w.due[o.station], key.Time())
 }
 
 // runStation merges a station's inboxes in order of arrival, and returns its next event.
@@ -151,15 +153,20 @@ func (s *station) prefetch() {
 
 // dispatch puts what a station has sent on its links.
 func (w *worker) dispatch(s *station) {
-	for i := range w.out.Sent {
-		sent := &w.out.Sent[i]
-		if s.tapped {
+	outlets, transmissions := s.outlets, w.out.Sent
+	if s.tapped {
+		for _, sent := range transmissions {
 			w.tap(sent.Start, s.index, sent.Port, sent.Packet, false)
 		}
-		o := &s.outlets[sent.Port]
+	}
+	for i := range transmissions {
+		sent := &transmissions[i]
+		o := &outlets[sent.Port]
 		a := arrival{fabric.ArrivalKey(sent.End+o.delay, int(o.port)), sent.Packet}
 		if o.worker == w.id {
-			w.deliver(o, a)
+			o.inbox.reserve()
+			o.inbox.push(a)
+			w.expect(o, a.key)
 		} else {
 			w.leaving[o.worker] = append(w.leaving[o.worker], crossing{a, o})
 			w.next[o.side] = min(w.next[o.side], a.key.Time())
