@@ -6,7 +6,9 @@ MODE ?= release
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 
 MODULE := github.com/fncc-sim/fncc
-GO_BUILD := $(GO) build -trimpath \
+# All programs are built with the engine's profile, so that they share their compiled packages.
+PROFILE := engine/cmd/fncc-sim/default.pgo
+GO_BUILD := $(GO) build -trimpath -pgo=$(PROFILE) \
 	-ldflags '-X $(MODULE)/gokernels/fabric.version=$(VERSION) -X $(MODULE)/analysis/internal/cli.version=$(VERSION)'
 EXPERIMENTS := dumbbell fairness hops fattree
 FIND := inet-fncc/find-omnetpp.sh
@@ -15,7 +17,7 @@ HAVE_OMNETPP = $(shell $(FIND) omnetpp >/dev/null 2>&1 && $(FIND) inet >/dev/nul
 SHARE := $(DESTDIR)$(PREFIX)/share/fncc
 DIST := fncc-$(VERSION)-$(shell $(GO) env GOOS)-$(shell $(GO) env GOARCH)
 
-.PHONY: build run paper sensitivity shootout test lib plugin bench generate install dist clean FORCE
+.PHONY: build run paper sensitivity shootout test lib plugin bench profile generate install dist clean FORCE
 
 build: bin/fncc-sim bin/fncc-analyze
 
@@ -75,6 +77,12 @@ endif
 # PEERS takes --ns3 PATH, --htsim PATH, --opp-run PATH and --scale; see docs/performance.md.
 bench: build
 	$(GO) run ./tests/bench $(PEERS)
+
+# Only after changes to the hot path. Naming the binary keeps its absolute path out of the profile.
+profile: bin/fncc-sim
+	@mkdir -p build
+	bin/fncc-sim -f ini/fattree.ini '--**.poisson.duration=20ms' --jobs 1 --threads 1 --result-dir build/profile --cpu-profile build/cpu.prof
+	$(GO) tool pprof -proto -output $(PROFILE) bin/fncc-sim build/cpu.prof
 
 # Only for changes to parameter declarations or to fncc.proto.
 generate:

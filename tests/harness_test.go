@@ -27,7 +27,7 @@ var (
 func TestMain(m *testing.M) {
 	dir, err := os.MkdirTemp("", "fncc-bin")
 	if err == nil {
-		build := exec.Command("go", "build", "-trimpath", "-o", dir, "./engine/cmd/fncc-sim", "./analysis/cmd/fncc-analyze")
+		build := exec.Command("go", "build", "-trimpath", "-pgo=engine/cmd/fncc-sim/default.pgo", "-o", dir, "./engine/cmd/fncc-sim", "./analysis/cmd/fncc-analyze")
 		build.Dir, build.Env, build.Stderr = root, append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
 		err = build.Run()
 	}
