@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -19,11 +20,16 @@ const module = "github.com/fncc-sim/fncc"
 func copyCheckout(t *testing.T) string {
 	dir := filepath.Join(t.TempDir(), "checkout")
 	require.NoError(t, os.Mkdir(dir, 0o700))
-	for _, name := range strings.Fields("Makefile go.mod go.sum LICENSE README.md analysis cshim docs engine gokernels inet-fncc ini ned lib build/generated") {
-		if _, err := os.Stat(filepath.Join(root, name)); err == nil {
-			require.NoError(t, os.MkdirAll(filepath.Dir(filepath.Join(dir, name)), 0o700))
-			run(t, root, "cp", "-pPR", name, filepath.Join(dir, name))
+	entries, err := os.ReadDir(root)
+	require.NoError(t, err)
+	for _, entry := range entries {
+		if !slices.Contains([]string{".git", "bin", "build", "dist", "results"}, entry.Name()) {
+			run(t, root, "cp", "-pPR", entry.Name(), dir)
 		}
+	}
+	if _, err := os.Stat(root + "/build/generated"); err == nil {
+		require.NoError(t, os.Mkdir(dir+"/build", 0o700))
+		run(t, root, "cp", "-pPR", "build/generated", dir+"/build")
 	}
 	return dir
 }
