@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"hash"
 	"maps"
+	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/balance"
 	"github.com/fncc-sim/fncc/gokernels/cc"
@@ -91,6 +92,7 @@ func New(setup *Setup, registry *cc.Registry) (*Network, error) {
 		n.readTopology,
 		func() (err error) { links, err = n.readLinks(); return err },
 		func() error { return n.computeRoutes(links) },
+		n.nameRecovery,
 		n.readQueues,
 		n.chooseRecovery,
 		n.chooseFraming,
@@ -132,7 +134,12 @@ func (n *Network) remember(format string, args ...any) {
 // Digest identifies the network and all its parameters, whatever the seed.
 func (n *Network) Digest() string { return fmt.Sprintf("%x", n.digest.Sum(nil)[:8]) }
 
-func (n *Network) warn(message string) { n.Warnings = append(n.Warnings, message) }
+// warn adds a warning, unless it is there already.
+func (n *Network) warn(message string) {
+	if !slices.Contains(n.Warnings, message) {
+		n.Warnings = append(n.Warnings, message)
+	}
+}
 
 // Lookahead returns the least time from the start of any frame on a link to its arrival.
 func (n *Network) Lookahead() units.Time {

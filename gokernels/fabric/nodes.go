@@ -38,7 +38,7 @@ func (n *Network) buildNodes(links *linkSettings) error {
 			planned[node] = append(planned[node], uint32(id))
 		}
 	}
-	builder := switchBuilder{Network: n, largest: n.shared.Data(n.shared.Payload), warned: map[string]bool{}}
+	builder := switchBuilder{Network: n, largest: n.shared.Data(n.shared.Payload)}
 	builder.largest = max(builder.largest, n.shared.Ack, n.shared.Notify)
 	for _, node := range n.Setup.Nodes {
 		if node.Kind == ForeignHost {
@@ -74,7 +74,6 @@ type switchBuilder struct {
 	*Network
 	largest units.Bytes   // frame
 	nicRate units.BitRate // of the first host
-	warned  map[string]bool
 }
 
 func (b *switchBuilder) build(node device.NodeConfig) (*switching.Switch, error) {
@@ -149,7 +148,7 @@ func (b *switchBuilder) divideBuffer(node int, ports []device.PortConfig) (switc
 			p.Headroom = max(needed, p.Rate.BytesIn(3*p.Delay))
 		}
 		if p.Headroom = v.SizeOr("headroom", p.Headroom); p.Headroom < needed && c.Lossless != 0 {
-			b.warnOnce(v.Errorf("headroom", "headroom = %v is less than the %v that a link needs, so PFC may not prevent drops", p.Headroom, needed).Error())
+			b.warn(v.Errorf("headroom", "headroom = %v is less than the %v that a link needs, so PFC may not prevent drops", p.Headroom, needed).Error())
 		}
 		p.Shift = dynamicShift
 		for rate := p.Rate; rate > b.nicRate && p.Shift > 0; rate /= 2 {
@@ -160,7 +159,7 @@ func (b *switchBuilder) divideBuffer(node int, ports []device.PortConfig) (switc
 	}
 	size := v.SizeOr("bufferSize", min(maxBuffer, max(usual, promised+usual/4)))
 	if promised > size && c.Dynamic && size >= 8*units.Bytes(len(ports))*b.largest {
-		b.warnOnce(b.failAt(cmp.Or(v.Get("bufferSize").Where, setup.Where), "a switch's buffer of %v is less than the headroom that its links need, so PFC may not prevent drops", size).Error())
+		b.warn(b.failAt(cmp.Or(v.Get("bufferSize").Where, setup.Where), "a switch's buffer of %v is less than the headroom that its links need, so PFC may not prevent drops", size).Error())
 		promised = shrinkGuarantees(&c, ports, float64(size/2)/float64(promised))
 	}
 	if promised > size || (c.Lossless == 0 && size < b.largest) {
@@ -181,13 +180,6 @@ func shrinkGuarantees(c *switching.BufferConfig, ports []device.PortConfig, fact
 		promised += units.Bytes(bits.OnesCount8(c.Lossless)) * (ports[i].Headroom + units.Bytes(c.Reserve))
 	}
 	return promised
-}
-
-func (b *switchBuilder) warnOnce(message string) {
-	if !b.warned[message] {
-		b.warned[message] = true
-		b.warn(message)
-	}
 }
 
 func (b *switchBuilder) setMarking(v param.Values, node device.NodeConfig, marks bool) error {

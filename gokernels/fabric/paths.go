@@ -138,14 +138,14 @@ func (n *Network) factsOf(path []route.End) PathFacts {
 	return facts
 }
 
-func (n *Network) describe(id uint32) cc.Flow {
+func (n *Network) describe(id uint32) (flow cc.Flow, pathBDP units.Bytes) {
 	ports := n.intactPath(make([]route.End, 0, usualPath), id)
 	f, path := &n.shared.Framing, n.factsOf(ports)
 	rtt, simulatorBDP := n.extent.RTT, n.extent.BDP
 	if n.rttPerFlow {
 		rtt, simulatorBDP = path.BaseRTT, path.Slowest.BytesIn(path.BaseRTT)
 	}
-	flow := cc.Flow{
+	flow = cc.Flow{
 		LineRate: n.graph.Link(ports[0]).Rate, BaseRTT: n.params.TimeOr("baseRtt", rtt),
 		Payload: f.Payload, Frame: f.Data(f.Payload) + f.Gap, Switches: path.Switches,
 		Seed: random.Hash(n.Setup.Seed, random.SchemeFlow, int(id)),
@@ -153,5 +153,5 @@ func (n *Network) describe(id uint32) cc.Flow {
 	if flow.BDP = max(1, flow.LineRate.BytesIn(flow.BaseRTT)); n.compatible && n.params.IsAuto("baseRtt") {
 		flow.BDP = max(1, simulatorBDP)
 	}
-	return flow
+	return flow, path.Slowest.BytesIn(path.BaseRTT)
 }

@@ -1,6 +1,8 @@
 package fabric
 
 import (
+	"cmp"
+
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
@@ -51,6 +53,12 @@ func (n *Network) readQueues() error {
 				return v.Errorf("pfc", `under pfc = %q a port loses nothing, so it can have no queueLimit and no trimming; set pfc = "off"`, q.pfc)
 			}
 		}
+		if q.trims && n.recovery == goBackN {
+			// Trimming takes its victims at random, and each would cost all that follows it: twenty times slower than dropping.
+			q.trims = false
+			n.warn(n.failAt(cmp.Or(v.Get("trimming").Where, n.params.Get("recovery").Where),
+				`go-back-N has no use for a trimmed header, so full ports drop in place of trimming; set recovery = "selective"`).Error())
+		}
 		if q.pfc != v.Text("pfc") || q.trims != v.Bool("trimming") {
 			n.remember("%s %t;", q.pfc, q.trims)
 		}
@@ -97,4 +105,20 @@ func (n *Network) drainTime() (longest units.Time) {
 		}
 	}
 	return min(longest, usualTimeout)
+}
+
+// trimmingWaits returns the longest waits in a port's queues of data and of headers, which share the link by headerWeight.
+func (n *Network) trimmingWaits() (data, headers units.Time) {
+	f, drain := &n.shared.Framing, float64(n.drainTime())
+	// With a very large weight data waits for as long as headers come, which no timeout could outlast.
+	const mostHeaderShare = 2
+	for _, q := range n.queues.byNode {
+		if q.trims {
+			share := float64(q.values.Int("headerWeight")) * float64(f.Trimmed+f.Gap) / float64(f.Data(f.Payload)+f.Gap)
+			withGaps := float64(f.Trimmed+f.Gap) / float64(f.Trimmed)
+			data = max(data, units.Time(drain*(1+min(share, mostHeaderShare))))
+			headers = max(headers, units.Time(2*drain*withGaps*(1+1/share))) // that queue holds twice the limit
+		}
+	}
+	return data, headers
 }

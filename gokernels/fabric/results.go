@@ -153,7 +153,7 @@ func (n *Network) Finish(ending Ending, record func(Sample)) *Results {
 	add("resultFingerprint", "", float64(random.Mix(fingerprint+uint64(peak))>>24))
 	add("runComplete", "", float64(bit(!ending.Interrupted && !n.deadlocked && r.Err == nil)))
 	r.Scalars[len(r.Scalars)-1].Attributes = append(n.Identity(), [2]string{"simulator", ending.Simulator})
-	r.Remarks = slices.Concat(r.Remarks, tally.remarks(end, drops, len(n.jobs) > 0), unsteady)
+	r.Remarks = slices.Concat(r.Remarks, tally.remarks(end, drops, len(n.jobs) > 0), n.spuriousTimeouts(&total, drops), unsteady)
 	return r
 }
 

@@ -2,8 +2,10 @@ package fabric
 
 import (
 	"cmp"
+	"fmt"
 
 	"github.com/fncc-sim/fncc/gokernels/cc"
+	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/nic"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
@@ -24,13 +26,19 @@ const (
 	irnLongTimeout  = 320 * units.Microsecond
 )
 
-// chooseRecovery picks it by the user's key or else by the scheme's needs, and refuses a pair that cannot work.
+// nameRecovery picks it by the user's key or else by the scheme's needs.
+func (n *Network) nameRecovery() error {
+	needs := n.shared.Scheme.Needs
+	if n.recovery = n.params.Text("recovery"); (needs.OwnRepair || needs.AckThreshold > 0) && !n.params.IsSet("recovery") {
+		n.recovery = selective
+	}
+	return nil
+}
+
+// chooseRecovery makes it, and refuses a pair that cannot work.
 func (n *Network) chooseRecovery() error {
 	v, scheme := n.params, &n.shared.Scheme
 	needs := scheme.Needs
-	if n.recovery = v.Text("recovery"); (needs.OwnRepair || needs.AckThreshold > 0) && !v.IsSet("recovery") {
-		n.recovery = selective
-	}
 	threshold := v.SizeOr("ackThreshold", needs.AckThreshold)
 	switch n.shared.AckEvery = int64(v.Int("ackEvery")); {
 	case v.IsSet("ackEvery"):
@@ -51,7 +59,7 @@ func (n *Network) chooseRecovery() error {
 	case n.recovery == irn:
 		n.shared.Recovery = &nic.IRN{Paper: v.Text("irnRules") == "paper", Sacks: v.Int("irnSacks")}
 	case threshold > 0:
-		n.shared.Recovery = &nic.Coalescing{Threshold: threshold}
+		n.shared.Recovery = &nic.Coalescing{Threshold: threshold, AsksEarly: v.Text("framing") != htsimFraming}
 	default:
 		n.shared.Recovery = nic.Selective{OwnRepair: needs.OwnRepair, Trims: n.queues.trims}
 	}
@@ -91,6 +99,10 @@ func (n *Network) setTimeouts() error {
 		long, short = max(irnLongTimeout, rtt+n.drainTime()), irnShortTimeout
 	} else if lossy {
 		long = rtt + units.Time(n.extent.Switches+1)*n.drainTime()
+		if n.queues.trims && n.recovery == selective {
+			data, headers := n.trimmingWaits()
+			long = rtt + units.Time(n.extent.Switches+1)*data + headers
+		}
 	}
 	if long = min(long, usualTimeout); long <= rtt {
 		long = 4 * rtt
@@ -109,11 +121,27 @@ func (n *Network) setTimeouts() error {
 		return v.Errorf(name, "%s = %v is no longer than the base round trip of %v", name, shortest, rtt)
 	}
 	// Shorter timeouts must not make a flow give up sooner.
-	if t.RetryLimit = v.Int("retryLimit"); !v.IsSet("retryLimit") && !v.IsSet("retransmitTimeout") {
+	t.RetryLimit = v.Int("retryLimit")
+	t.Patience = units.Time(t.RetryLimit+1) * t.Timeout
+	if !v.IsSet("retryLimit") && !v.IsSet("retransmitTimeout") {
 		t.RetryLimit = max(usualRetries, int((usualRetries+1)*usualTimeout/shortest)-1)
+		t.Patience, t.GivesUpByTime = (usualRetries+1)*max(usualTimeout, t.Timeout), true
 	}
 	if lossy {
 		n.remember("%v %d;", t.Timeout, t.RetryLimit)
 	}
 	return nil
+}
+
+// spuriousTimeouts tells of timers that expired in a run that lost nothing. A scheme that holds flows back uses them to probe.
+func (n *Network) spuriousTimeouts(total *device.Counters, drops int64) []string {
+	discarded := (n.recovery != selective && total.Trims > 0) || (n.recovery == goBackN && total.OutOfOrder > 0)
+	if total.Timeouts == 0 || drops > 0 || discarded || n.shared.Scheme.Needs.ControlHeader > 0 {
+		return nil
+	}
+	key := "retransmitTimeout"
+	if r, ok := n.shared.Recovery.(*nic.IRN); ok && r.ShortTimeout < n.shared.Timeout {
+		key = "irnShortTimeout, or else " + key
+	}
+	return []string{fmt.Sprintf("%d timeouts expired although no packet was lost, since packets waited longer than that; raise %s", total.Timeouts, key)}
 }

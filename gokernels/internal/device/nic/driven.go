@@ -203,7 +203,7 @@ type inlet struct{ in *inbound }
 func (i inlet) Count(counter int, amount int64) { i.in.nic.Counters.Named[counter] += amount }
 
 func (i inlet) Flow() cc.Flow {
-	flow := i.in.nic.shared.Describe(i.in.id)
+	flow, _ := i.in.nic.shared.Describe(i.in.id)
 	flow.Seed = random.Hash(flow.Seed, random.SchemeReceiver, 0)
 	return flow
 }

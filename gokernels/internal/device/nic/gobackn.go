@@ -75,15 +75,8 @@ func (*GoBackN) restart(_ *Shared, qp *queuePair) {
 	qp.retryAt = units.Never
 }
 
-func (*GoBackN) acceptTrimmed(s *Shared, now units.Time, in *inbound, number int64) answer {
-	if number < in.expected {
-		return ack
-	} else if now < in.nakAgainAt && number > in.expected { // the loss of the very packet that a NAK has asked for is news
-		return silence
-	}
-	in.nakAgainAt = now + s.NakInterval
-	return nak
-}
+// acceptTrimmed is for a back end that brings such a header: our switches do not trim under go-back-N.
+func (*GoBackN) acceptTrimmed(*Shared, units.Time, *inbound, int64) answer { return silence }
 
 func (*GoBackN) accept(s *Shared, now units.Time, in *inbound, number int64, packet *device.Packet) (kept bool, reply answer) {
 	if number > in.expected {

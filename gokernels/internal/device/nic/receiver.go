@@ -24,6 +24,7 @@ type inbound struct {
 	marked     bool // since the latest ACK
 	owesAck    bool // under Coalescing: when its gaps have closed
 	unanswered units.Bytes
+	unreported span // under Coalescing: holds the packets beyond a gap that no answer has shown
 	timer      order.Seat[*inbound]
 	early      order.FIFO[bool] // from expected on: whether the packet has been kept
 }
@@ -250,7 +251,7 @@ func (n *NIC) arrive(now units.Time, in *inbound) {
 // abandonAt is when a silent flow's sender has used up its retries, so that
 // the flow must no longer shrink the others' share.
 func (n *NIC) abandonAt(in *inbound) units.Time {
-	return min(units.Never, in.lastSeen+units.Time(n.shared.RetryLimit+1)*n.shared.Timeout)
+	return min(units.Never, in.lastSeen+n.shared.Patience)
 }
 
 func (n *NIC) wakeReceiverBy(in *inbound, at units.Time) {

@@ -42,7 +42,12 @@ type repairs struct {
 	flight  int64
 	waiting int64 // to be repeated
 	arrived units.Bytes
-	counted units.Bytes // by the receiver, under Coalescing
+
+	// Under Coalescing.
+	counted units.Bytes         // by the receiver
+	untimed order.FIFO[sending] // since the latest request for an ACK
+	request sending
+	unasked units.Bytes
 }
 
 // AckHeader has room for the PSN of the packet that caused the ACK.
@@ -116,7 +121,7 @@ func (v Selective) peek(s *Shared, qp *queuePair) (int64, bool) {
 	return qp.next, hasRoom && qp.next != qp.total
 }
 
-func (v Selective) take(s *Shared, now units.Time, qp *queuePair) (int64, bool) {
+func (qp *queuePair) takeNext(now units.Time) int64 {
 	r, packet := qp.repairs, qp.next
 	if r.repeats.Len() > 0 {
 		packet = r.repeats.Pop()
@@ -127,8 +132,13 @@ func (v Selective) take(s *Shared, now units.Time, qp *queuePair) (int64, bool) 
 		r.states.Push(record{now, underWay})
 		r.flight++
 	}
+	return packet
+}
+
+func (v Selective) take(s *Shared, now units.Time, qp *queuePair) (int64, bool) {
+	packet := qp.takeNext(now)
 	if !v.OwnRepair {
-		r.sent.Push(sending{packet, now})
+		qp.repairs.sent.Push(sending{packet, now})
 	}
 	v.tidy(s, qp)
 	return packet, !v.OwnRepair
@@ -154,7 +164,14 @@ func (v Selective) acknowledge(s *Shared, _ units.Time, qp *queuePair, packet *d
 	if !v.OwnRepair {
 		qp.retire(s, named)
 	}
-	for inOrder := device.Unwrap(packet.PSN, qp.next); qp.acked <= inOrder; qp.acked++ {
+	qp.retireBelow(s, device.Unwrap(packet.PSN, qp.next)+1)
+	v.tidy(s, qp)
+	return r.arrived, usual
+}
+
+func (qp *queuePair) retireBelow(s *Shared, end int64) {
+	r := qp.repairs
+	for ; qp.acked < end; qp.acked++ {
 		qp.retire(s, qp.acked)
 		r.states.Pop()
 	}
@@ -162,8 +179,6 @@ func (v Selective) acknowledge(s *Shared, _ units.Time, qp *queuePair, packet *d
 		r.states.Pop()
 		qp.acked++
 	}
-	v.tidy(s, qp)
-	return r.arrived, usual
 }
 
 func (v Selective) expire(s *Shared, _ units.Time, qp *queuePair) int64 {

@@ -45,6 +45,9 @@ type queuePair struct {
 	observer cc.SendObserver
 	deferred bool // the scheme's timers wait for the flow's next event
 	bdp      units.Bytes
+	pathBDP  units.Bytes
+
+	stalledAt, retriedAt units.Time // while retries is above 0
 
 	trace   *trace         // nil unless the flow is traced
 	hooks   *hooks         // nil unless the scheme has any
@@ -73,10 +76,10 @@ func (n *NIC) open(now units.Time, id uint32, way Way) {
 	s := n.shared
 	flow := s.Flow(id)
 	flow.Start, flow.State = now, traffic.Running
-	info := s.Describe(id)
+	info, pathBDP := s.Describe(id)
 	info.Bytes = flow.Bytes
 	qp := &queuePair{
-		sender: s.Parts.NewSender(info), total: s.Packets(flow.Bytes), bytes: flow.Bytes, bdp: info.BDP,
+		sender: s.Parts.NewSender(info), total: s.Packets(flow.Bytes), bytes: flow.Bytes, bdp: info.BDP, pathBDP: pathBDP,
 		wakeAt: units.Never, retryAt: units.Never, stopAt: units.Never, id: id, hash: way.Hash, dst: way.Dst, priority: flow.Priority,
 	}
 	if flow.Stop != 0 {
@@ -288,6 +291,7 @@ func (n *NIC) receiveFeedback(now units.Time, qp *queuePair, packet *device.Pack
 	}
 	switch what {
 	case stale:
+		n.sendSoon(now, n.updateReady(now, qp)) // its map may have shown the packet that the flow waited for
 		return
 	case trimmed:
 		qp.retries = 0 // the path works

@@ -42,6 +42,8 @@ type Transport struct {
 	Window        WindowMode
 	Timeout       units.Time
 	RetryLimit    int
+	Patience      units.Time // for how long a flow tries without progress
+	GivesUpByTime bool       // after Patience, even with retries left
 	NakInterval   units.Time
 	ReactionDelay units.Time
 	FlagGaps      bool // the answer to a packet beyond a gap looks marked
@@ -61,7 +63,7 @@ type Shared struct {
 	Transport
 	Plan *traffic.Plan
 	// Describe and Way may be called from any thread.
-	Describe func(flow uint32) cc.Flow
+	Describe func(flow uint32) (info cc.Flow, pathBDP units.Bytes)
 	Way      func(flow uint32, at units.Time) Way
 	Traces   map[uint32]int // first output vector of each traced flow
 	Hosts    []*Host        // by host id

@@ -52,13 +52,10 @@ func (n *NIC) runSenderTimers(now units.Time, qp *queuePair) {
 	}
 	if qp.retryAt <= now {
 		n.Counters.Timeouts++
-		// Only the oldest packet's timeout counts, or a burst of losses would use up the retries.
 		packet := n.shared.Recovery.expire(n.shared, now, qp)
-		if packet == qp.acked {
-			if qp.retries++; qp.retries > n.shared.RetryLimit {
-				n.close(now, qp, traffic.Failed, device.FlowFailed)
-				return
-			}
+		if qp.givesUp(n.shared, now, packet) {
+			n.close(now, qp, traffic.Failed, device.FlowFailed)
+			return
 		}
 		if qp.entropy != nil {
 			qp.entropy.OnTimeout(now)
@@ -66,4 +63,16 @@ func (n *NIC) runSenderTimers(now units.Time, qp *queuePair) {
 		n.reportPacketLoss(now, qp, cc.Loss{Payload: qp.payloadOf(n.shared, packet)}, packet == qp.acked)
 	}
 	n.senders.Set(&qp.timer, qp.nextTimer())
+}
+
+// givesUp counts a packet's timeout as a retry. Those of one burst count once.
+func (qp *queuePair) givesUp(s *Shared, now units.Time, packet int64) bool {
+	if qp.retries == 0 {
+		qp.stalledAt = now - s.Timeout
+	} else if packet != qp.acked && now < qp.retriedAt+s.Timeout {
+		return false
+	}
+	qp.retries++
+	qp.retriedAt = now
+	return qp.retries > s.RetryLimit || (s.GivesUpByTime && now-qp.stalledAt >= s.Patience)
 }
