@@ -4,6 +4,7 @@ package cshim
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/fncc-sim/fncc/cshim/internal/pb"
 	"github.com/fncc-sim/fncc/gokernels/fabric"
@@ -11,6 +12,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/textfile"
 	"github.com/fncc-sim/fncc/gokernels/units"
 	"github.com/fncc-sim/fncc/gokernels/wire"
+	"github.com/fncc-sim/fncc/internal/ini"
 )
 
 func catalog() *pb.Catalog {
@@ -50,6 +52,12 @@ func setupFrom(message *pb.Setup) (*fabric.Setup, error) {
 		Seed: message.Seed, Warmup: units.Time(message.Warmup), Where: string(message.Where), Controller: message.Controller,
 		Params: map[string]param.Given{}, ReadFile: textfile.Read,
 	}
+	for _, warning := range message.Warnings {
+		setup.Warnings = append(setup.Warnings, string(warning))
+	}
+	for _, value := range message.Swept {
+		setup.Swept = append(setup.Swept, string(value))
+	}
 	for name, parameters := range message.Modules {
 		setup.Params[name] = givenFrom(parameters)
 	}
@@ -69,17 +77,34 @@ func setupFrom(message *pb.Setup) (*fabric.Setup, error) {
 	return setup, nil
 }
 
-func build(message *pb.Setup) (*fabric.Network, *pb.Built, error) {
-	built := &pb.Built{}
+// judgeKeys adds a warning for each key without effect, or refuses it.
+func judgeKeys(message *pb.Setup, setup *fabric.Setup) error {
 	for _, key := range message.UnusedKeys {
-		unused := fabric.UnusedKey{Key: string(key.Key), Where: string(key.Where), Excused: key.Excused, FixedAt: string(key.FixedAt)}
+		unused := fabric.UnusedKey{Key: string(key.Key), Where: string(key.Where), Excused: key.Excused, FixedAt: string(key.FixedAt), ShadowedAt: string(key.ShadowedAt)}
+		if unused.ShadowedAt != "" {
+			if unused.Where = ini.LocateAfter(string(message.IniFile), unused.ShadowedAt, unused.Key); unused.Where == "" {
+				continue // another section replaces it, on purpose
+			}
+		} else if slices.ContainsFunc(key.Parts, func(part string) bool { return fabric.MaySweep(registry, part, setup.Swept) }) {
+			continue
+		} else if len(key.Parts) > 0 {
+			unused.Part = key.Parts[0]
+		}
 		warning, err := unused.Judge(registry, message.OtherParameters)
 		if err != nil {
-			return nil, nil, err
+			return err
 		}
-		built.Warnings = append(built.Warnings, []byte(warning))
+		setup.Warnings = append(setup.Warnings, warning)
 	}
+	return nil
+}
+
+func build(message *pb.Setup) (*fabric.Network, *pb.Built, error) {
+	built := &pb.Built{}
 	setup, err := setupFrom(message)
+	if err == nil {
+		err = judgeKeys(message, setup)
+	}
 	if err != nil {
 		return nil, nil, err
 	}

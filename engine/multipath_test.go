@@ -204,6 +204,7 @@ func TestAgreementWithHtsim(t *testing.T) {
 				t.Parallel()
 				algorithm := strings.NewReplacer("ecmp", "oblivious -paths 1", "adaptive", "oblivious -strat ecmp_ar").Replace(balancer)
 				var median, last float64
+				var lasts []float64
 				for seed := 1; seed <= 3; seed++ {
 					starts, ends := flowTimes(mustSim(t, strings.Fields(fmt.Sprintf("htsim %s -load_balancing_algo %s -seed %d --threads 1 --result-dir %s", flags, algorithm, seed, t.TempDir()))...))
 					var times []float64
@@ -214,11 +215,16 @@ func TestAgreementWithHtsim(t *testing.T) {
 					require.InDelta(t, want["flows"], len(times), 0.1)
 					slices.Sort(times)
 					median, last = median+times[(len(times)-1)/2]/3, last+latest/3
+					lasts = append(lasts, latest)
 				}
 				tolerance := map[bool][2]float64{false: {0.05, 0.1}, true: {0.1, 0.25}}[balancer == "ecmp"]
 				assert.InEpsilon(t, want["fct_p50_us"], median, tolerance[0])
 				if balancer == "ecmp" && scenario == "degraded-permutation" {
-					tolerance[1] = 1 // each flow that is hashed to the slow link adds as much again, in htsim too, so three seeds tell little
+					// Each flow that is hashed to the slow link adds as much again. In htsim's three seeds that is one flow, and in ours one or two.
+					for _, last := range lasts {
+						assert.InEpsilon(t, want["last_finish_us"], last/math.Min(2, math.Round(last/want["last_finish_us"])), 0.1)
+					}
+					return
 				}
 				assert.InEpsilon(t, want["last_finish_us"], last, tolerance[1])
 			})

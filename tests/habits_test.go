@@ -2,6 +2,7 @@ package tests
 
 import (
 	"cmp"
+	"html"
 	"os"
 	"path/filepath"
 	"strings"
@@ -151,12 +152,19 @@ func TestSlipsAreRefusedOnBothHosts(t *testing.T) {
 func TestWhatHasNoEffectGetsAWarningOnBothHosts(t *testing.T) {
 	onBothHosts(t, func(t *testing.T, program string) {
 		for line, want := range map[string]string{
-			"seed-0-mt = 7":                 `warning: .*omnetpp.ini:2: .*seed-0-mt.*seed-set`,
-			"**.channel.datarate = 100Gbps": `warning: .*omnetpp.ini:2: \*\*.channel.datarate has no effect, since .*Lab.ned:8 fixes the value.*overrideRate`,
+			"seed-0-mt = 7":                         `warning: .*omnetpp.ini:2: .*seed-0-mt.*seed-set`,
+			"**.channel.datarate = 100Gbps":         `warning: .*omnetpp.ini:2: \*\*.channel.datarate has no effect, since .*Lab.ned:8 fixes the value.*overrideRate`,
+			"**.payload = 800B\n*.*.payload = 900B": `warning: .*omnetpp.ini:3: \*.\*.payload has no effect, since the first key .*omnetpp.ini:2`,
+			"**.hpcc.eta = 0.9":                     `warning: .*omnetpp.ini:2: \*\*.hpcc.eta has no effect, since the run does not use hpcc`,
+			"**.job.steps = 3":                      `warning: .*omnetpp.ini:2: steps has no effect while job is off`,
 		} {
-			_, output := mustRunProject(t, project{ini: line}, program)
+			dir, output := mustRunProject(t, project{ini: line}, program)
 			assert.Regexp(t, want, output)
+			run(t, dir, analyze, ".", "-o", "report")
+			assert.Regexp(t, strings.TrimPrefix(want, "warning: "), html.UnescapeString(read(t, dir+"/report/index.html")))
 		}
+		_, output := mustRunProject(t, project{ini: "cmdenv-config-name = A\n**.eta = 0.8\n**.hpcc.minRate = 1Gbps\n[A]\n**.eta = 0.9\n**.controller.scheme = ${cc=\"fncc\"}"}, program)
+		assert.NotRegexp(t, "(eta|minRate) has no effect", output, "a config replaces a key on purpose, and a sweep may use other schemes")
 	})
 }
 

@@ -39,7 +39,7 @@ func TestBothHostsGiveTheSameNumbers(t *testing.T) {
 func TestBothHostsListTheSameRuns(t *testing.T) {
 	oppRun := opp(t, "opp_run")
 	files, _ := filepath.Glob(root + "/ini/*.ini")
-	for _, file := range append(files, root+"/engine/internal/ini/testdata/traps.ini") {
+	for _, file := range append(files, root+"/internal/ini/testdata/traps.ini") {
 		for _, section := range regexp.MustCompile(`(?m)^\[(?:Config )?(\w+)\]`).FindAllStringSubmatch(read(t, file), -1) {
 			args := []string{"-f", file, "-c", section[1], "-u", "Cmdenv", "-s", "-q", "runs"}
 			assert.Equal(t, run(t, root, oppRun, args...), run(t, root, sim, args...), "%s %s", file, section[1])

@@ -15,7 +15,10 @@ import (
 )
 
 // releases are the commits whose users must lose nothing, oldest first.
-var releases = []string{"c02380a"}
+var releases = []string{"c02380a", "4f6a679"}
+
+// lastHopReductions are what each release's own report made of its runs of hops.ini.
+var lastHopReductions = map[string]string{"c02380a": "46.2963", "4f6a679": "43.5185"}
 
 // unpackRelease writes a release's sources into a new folder.
 func unpackRelease(t *testing.T, commit string) string {
@@ -47,7 +50,7 @@ func TestWhatUsersHaveFromAReleaseKeepsWorking(t *testing.T) {
 			t.Run("C program", func(t *testing.T) { requireCProgramRuns(t, release) })
 			t.Run("NED parameters and flags", func(t *testing.T) { requireNamesKept(t, release) })
 			t.Run("ini and NED files", func(t *testing.T) { requireFilesRun(t, release) })
-			t.Run("result files", func(t *testing.T) { requireResultsOpen(t, release) })
+			t.Run("result files", func(t *testing.T) { requireResultsOpen(t, release, lastHopReductions[commit]) })
 		})
 	}
 }
@@ -138,7 +141,7 @@ func requireFilesRun(t *testing.T, release string) {
 	})
 }
 
-func requireResultsOpen(t *testing.T, release string) {
+func requireResultsOpen(t *testing.T, release, lastHopReduction string) {
 	dir := runReleased(t, release, release+"/bin/fncc-sim", []string{"ini/hops.ini", "-r", "6..8"})
 	var summary map[string]int
 	require.NoError(t, json.Unmarshal([]byte(run(t, root, analyze, "summary", "--json", dir)), &summary))
@@ -149,6 +152,6 @@ func requireResultsOpen(t *testing.T, release string) {
 	}
 	run(t, root, analyze, dir)
 	assert.Contains(t, read(t, dir+"/report/claims.csv"), "id,paper,measured,ci_low,ci_high,verdict\n")
-	assert.Regexp(t, `hop-last,38.5,46.2963,,,reproduced`, read(t, dir+"/report/claims.csv"), "what that release measured")
+	assert.Regexp(t, "hop-last,38.5,"+lastHopReduction+",,,reproduced", read(t, dir+"/report/claims.csv"), "what that release measured")
 	assert.Contains(t, read(t, dir+"/report/flows.csv"), "run,cc,workload,src,dst,bytes,start_s,fct_s,slowdown\n")
 }

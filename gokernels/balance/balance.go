@@ -40,7 +40,7 @@ const (
 	ByPacket
 )
 
-// Parts makes a balancer's state machines. At most one of the three functions is set; with none, switches hash the flow.
+// Parts makes a balancer's state machines. NewSteerer excludes the other two functions; with none, switches hash the flow.
 type Parts struct {
 	Grain      Grain
 	NewChooser func(Switch) Chooser

@@ -12,8 +12,10 @@ import (
 )
 
 // Check runs each of Basics as a subtest.
-func Check(t *testing.T, scheme cc.Scheme) {
-	for _, basic := range Basics() {
+func Check(t *testing.T, scheme cc.Scheme) { runEach(t, scheme, Basics()) }
+
+func runEach(t *testing.T, scheme cc.Scheme, checks []Basic) {
+	for _, basic := range checks {
 		t.Run(basic.Name, func(t *testing.T) {
 			t.Parallel()
 			if err := basic.Run(scheme); err != nil {

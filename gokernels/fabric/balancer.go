@@ -31,11 +31,11 @@ func (n *Network) startBalancer(registry *cc.Registry) error {
 		return err
 	}
 	parts, err := b.New(values, balance.Network{BaseRTT: n.baseRTT(), BDP: n.bdp()})
-	switch count := bit(parts.NewChooser != nil) + bit(parts.NewSteerer != nil) + bit(parts.NewSender != nil); {
+	switch count := bit(parts.NewChooser != nil || parts.NewSender != nil) + bit(parts.NewSteerer != nil); {
 	case err != nil:
 		return err
 	case count > 1 || parts.HeaderWords < 0 || parts.HeaderWords > len(balance.Packet{}.Header)*int(bit(parts.NewSteerer != nil)):
-		return fmt.Errorf("balancer %s may have one of NewChooser, NewSteerer and NewSender, and with the second up to two HeaderWords", b.Name)
+		return fmt.Errorf("balancer %s may have a NewSteerer with up to two HeaderWords, or else NewChooser and NewSender", b.Name)
 	case parts.NewChooser != nil && n.epochs[0].Trees > 0 && v.Text("balancer") == autoBalancer:
 		return nil // the user's routing outranks the scheme's wish
 	}

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strconv"
 
+	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
 	"github.com/fncc-sim/fncc/gokernels/textfile"
 	"github.com/fncc-sim/fncc/gokernels/units"
@@ -25,9 +26,14 @@ func (n *Network) planTraffic() (err error) {
 	}
 	for id, node := range n.hostNodes {
 		if node >= 0 && n.Setup.Nodes[node].Kind == RDMAHost {
-			host := traffic.Host{ID: int32(id)}
-			for _, port := range n.Setup.Nodes[node].Ports {
-				host.Rate += port.Rate
+			host := traffic.Host{ID: int32(id), Server: node}
+			for j, port := range n.Setup.Nodes[node].Ports {
+				end := route.End{Node: node, Port: int32(j)}
+				if host.Rate += port.Rate; n.isServerLink(end) {
+					host.Server = int32(port.Peer)
+				} else {
+					host.NICRate += cmp.Or(n.nicRates[end], n.graph.Link(end).Rate)
+				}
 			}
 			world.Hosts = append(world.Hosts, host)
 		}

@@ -1,6 +1,8 @@
 package fabric
 
 import (
+	"iter"
+
 	"github.com/fncc-sim/fncc/gokernels/balance"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/nic"
@@ -24,17 +26,26 @@ type ideal struct {
 func (n *Network) IdealFCT(flow uint32) units.Time { return n.ideal(flow).completion }
 
 func (n *Network) ideal(id uint32) ideal {
-	return n.idealOf(&n.Flows()[id], n.sourcePort(id), n.params.Text("idealTime") == "anyPath")
+	best, flow := ideal{completion: units.Never}, &n.Flows()[id]
+	for _, e := range n.epochs {
+		src, dst, hash := n.endsOf(flow, n.sourcePort(id), e)
+		for alone := range n.idealsBetween(e, flow.Bytes, src, dst, hash, n.params.Text("idealTime") == "anyPath") {
+			if alone.completion < best.completion {
+				best = alone
+				best.first, best.last = src, dst
+			}
+		}
+	}
+	return best
 }
 
-func (n *Network) idealOf(flow *Flow, sourcePort uint16, anyPath bool) ideal {
-	best, draws := ideal{completion: units.Never}, 1
-	scatters := anyPath || n.balancer.Grain != balance.ByFlow || n.balancer.NewSteerer != nil
-	if scatters && (n.unevenTrunks || n.epochs[0].Trees > 0) {
-		draws = sampledPaths
-	}
-	for _, e := range n.epochs {
-		src, dst, hash := n.endsOf(flow, sourcePort, e)
+// idealsBetween yields an ideal for each path between two ports that is worth a try.
+func (n *Network) idealsBetween(e epoch, bytes units.Bytes, src, dst route.End, hash uint32, anyPath bool) iter.Seq[ideal] {
+	return func(yield func(ideal) bool) {
+		draws, scatters := 1, anyPath || n.balancer.Grain != balance.ByFlow || n.balancer.NewSteerer != nil
+		if scatters && (n.unevenTrunks || e.Trees > 0) {
+			draws = sampledPaths
+		}
 		back, _ := e.Path(make([]route.End, 0, usualPath), dst, src, hash)
 		if anyPath {
 			hash = 0
@@ -51,13 +62,11 @@ func (n *Network) idealOf(flow *Flow, sourcePort uint16, anyPath bool) ideal {
 			if scatters {
 				shared = n.sharedHops(e, out, dst)
 			}
-			if alone := n.pipeline(flow.Bytes, out, back, shared); alone.completion < best.completion {
-				best = alone
-				best.first, best.last = src, dst
+			if !yield(n.pipeline(bytes, out, back, shared)) {
+				return
 			}
 		}
 	}
-	return best
 }
 
 // sampledPaths is how many of a scattered flow's paths are tried for the fastest, where they may differ.
@@ -89,6 +98,10 @@ func (n *Network) pipeline(bytes units.Bytes, out, back []route.End, shared int)
 	}
 	var result ideal
 	var first, last, period units.Time // arrivals of the first and the last frame at the next node
+	if rate := n.nicRates[out[0]]; rate > 0 {
+		period = device.NewSerializer(rate).Time(fullSize)
+		last = ahead * period
+	}
 	for i, end := range out {
 		link := n.graph.Link(end)
 		s := device.NewSerializer(link.Rate)

@@ -45,11 +45,16 @@ func (n *Network) recordJobs(r *Results, ranOut bool, failed int64, record func(
 		for rank := range j.hosts {
 			t.hash = random.Mix(t.hash + uint64(j.run.Outcome(rank).End))
 		}
+		if done == total && j.run.SentNothing() && len(j.hosts) > 1 {
+			r.Remarks = append(r.Remarks, j.name+" sent no message, so the network had no part in its time; check the sizes of its groups and collectives")
+		}
 		switch {
+		case j.run.Mismatch() != nil:
+			r.Err = cmp.Or(r.Err, j.run.Mismatch())
 		case done == total && j.run.Unreceived() != "":
 			r.Remarks = append(r.Remarks, j.run.Unreceived())
 		case done == total:
-		case ranOut && failed == 0 && !n.deadlocked:
+		case ranOut && failed == 0 && n.deadlock == nil:
 			r.Err = cmp.Or(r.Err, fmt.Errorf("%s cannot end, after %d of its %d operations: %s", j.name, done, total, j.run.Stuck()))
 		default:
 			r.Remarks = append(r.Remarks, fmt.Sprintf("at the run's end %s has done %d of its %d operations", j.name, done, total))

@@ -59,10 +59,27 @@ func (n *Network) planJobs(world *traffic.World) error {
 		for _, host := range j.hosts {
 			taken[host] = true
 		}
-		n.Warnings, n.jobs = append(n.Warnings, j.graph.Warnings...), append(n.jobs, j)
+		n.jobs = append(n.jobs, j)
+		n.warnOfJob(j)
 		n.shared.Plan.Coupled = n.shared.Plan.Coupled || v.Text("rule") != string(job.Arrival)
 	}
 	return n.numberMessages(world.Priority)
+}
+
+func (n *Network) warnOfJob(j *placedJob) {
+	for _, warning := range j.graph.Warnings {
+		n.warn(warning)
+	}
+	node, count := n.hostNodes[j.hosts[0]], 0
+	links := n.graph.Nodes[node].Links
+	fastest := slices.MaxFunc(links, func(a, b route.Link) int { return cmp.Compare(a.Rate, b.Rate) }).Rate
+	for _, link := range links {
+		count += int(bit(n.graph.IsIsland(link.Peer) && link.Rate == fastest))
+	}
+	if count > 1 {
+		n.warn(n.failAt("", "%s has %d links to NVSwitches, but a message takes only one of them; a server as fast as the real one needs one link with their sum",
+			n.Setup.Nodes[node].Name, count).Error())
+	}
 }
 
 func (n *Network) numberMessages(priority uint8) error {
@@ -134,7 +151,9 @@ func (n *Network) readJob(v param.Values, ranks int) (*job.Job, error) {
 		Path: path("file"), Groups: path("groups"), Ranks: ranks, Resize: !v.IsAuto("ranks"), FlopRate: v.Float("flopRate"), MemoryRate: v.Float("memoryRate") / 8,
 		Read: func(path string) ([]byte, error) {
 			data, err := n.Setup.ReadFile(path)
-			n.remember("%x", sha256.Sum256(data))
+			if err == nil {
+				n.remember("%x", sha256.Sum256(data))
+			}
 			return data, err
 		},
 	})
@@ -183,9 +202,17 @@ func (n *Network) checkRanksJoined(j *placedJob) error {
 	return nil
 }
 
+// alone takes the best of the pairs of links that a message's hash may choose.
 func (n *Network) alone(src, dst int32, bytes units.Bytes) (arrives, ends units.Time) {
-	best := n.idealOf(&Flow{Src: src, Dst: dst, Bytes: bytes}, dynamicPorts, true)
-	return best.arrival, best.completion
+	arrives, ends = units.Never-1, units.Never-1
+	for _, e := range n.epochs {
+		for _, pair := range e.Pairs(int(n.hostNodes[src]), int(n.hostNodes[dst])) {
+			for alone := range n.idealsBetween(e, bytes, pair[0], pair[1], 0, true) {
+				arrives, ends = min(arrives, alone.arrival), min(ends, alone.completion)
+			}
+		}
+	}
+	return arrives, ends
 }
 
 // OnMessage has a function called at the last ACK of each message of a job, with a number for which Path works during the call.

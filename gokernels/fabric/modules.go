@@ -118,6 +118,7 @@ func InterfaceModule() Module {
 		param.Rate("overrideRate", 0, "Rate of this port's link, in both directions.").Range(float64(minLinkRate), float64(maxLinkRate)).Derive("its channel's"),
 		param.Time("overrideDelay", 0, "Delay of this port's link, in both directions.").Range(0, maxLinkDelay.Seconds()).Derive("its channel's"),
 		param.Float("derate", 1, "The part of its link's rate at which this port sends. Its queueLimit and ECN thresholds shrink alike.").Range(1e-6, 1),
+		param.Rate("nicRate", 0, "A host starts frames no faster than this, though each crosses the link at the link's rate.").Range(float64(minLinkRate), float64(maxLinkRate)).Derive("the link's"),
 		param.Float("lossRate", 0, "Chance that the link loses a frame, in either direction.").Range(0, 1),
 		param.Text("outages", "", `When the link is down, such as "100us..300us, 1ms..".`),
 		param.Text("captureFile", "", "File, relative to the working directory, for a packet capture of this port."),

@@ -34,8 +34,9 @@ type Network struct {
 	ackHeader    units.Bytes // of the recovery
 	queues       queues
 	fastestNIC   units.BitRate
-	symmetric    map[[3]int32]bool // epochs and pairs of leaves whose paths have been checked
-	unevenTrunks bool              // paths of one length may differ
+	nicRates     map[route.End]units.BitRate // of the NICs that are slower than their links
+	symmetric    map[[3]int32]bool           // epochs and pairs of leaves whose paths have been checked
+	unevenTrunks bool                        // paths of one length may differ
 	graph        *route.Graph
 	epochs       []epoch // the first has every link working
 	extent       route.Extent
@@ -53,7 +54,7 @@ type Network struct {
 	flowDigest   string
 	suspect      string // the deadlock seen at the latest check
 	checkedAt    units.Time
-	deadlocked   bool
+	deadlock     error
 	work         struct { // what Progress measures against
 		bytes float64
 		until units.Time
@@ -75,7 +76,7 @@ type Capture struct {
 
 // New checks a setup and builds its network.
 func New(setup *Setup, registry *cc.Registry) (*Network, error) {
-	n := &Network{Setup: setup, digest: sha256.New(), checkedAt: -DeadlockPeriod, symmetric: map[[3]int32]bool{}}
+	n := &Network{Setup: setup, Warnings: slices.Clone(setup.Warnings), digest: sha256.New(), checkedAt: -DeadlockPeriod, symmetric: map[[3]int32]bool{}, nicRates: map[route.End]units.BitRate{}}
 	n.shared.Seed = setup.Seed
 	n.shared.Describe, n.shared.Way = n.describe, n.way
 	var err error
@@ -89,6 +90,7 @@ func New(setup *Setup, registry *cc.Registry) (*Network, error) {
 	var links *linkSettings
 	for _, step := range []func() error{
 		n.overrideLinks,
+		n.evenDelays,
 		n.readTopology,
 		func() (err error) { links, err = n.readLinks(); return err },
 		func() error { return n.computeRoutes(links) },
@@ -104,6 +106,8 @@ func New(setup *Setup, registry *cc.Registry) (*Network, error) {
 		func() error { return n.buildNodes(links) },
 		n.startJobs,
 		func() error { return n.declareVectors(links) },
+		n.warnOfIdleKeys,
+		n.warnOfRoundTrips,
 	} {
 		if err := step(); err != nil {
 			return nil, err
@@ -136,7 +140,7 @@ func (n *Network) Digest() string { return fmt.Sprintf("%x", n.digest.Sum(nil)[:
 
 // warn adds a warning, unless it is there already.
 func (n *Network) warn(message string) {
-	if !slices.Contains(n.Warnings, message) {
+	if message = n.reword(message); !slices.Contains(n.Warnings, message) {
 		n.Warnings = append(n.Warnings, message)
 	}
 }

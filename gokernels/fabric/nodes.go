@@ -50,7 +50,8 @@ func (n *Network) buildNodes(links *linkSettings) error {
 	for i, node := range n.Setup.Nodes {
 		config := device.NodeConfig{Index: i, Events: links.events[int32(i)], Ports: make([]device.PortConfig, len(node.Ports))}
 		for j, link := range n.graph.Nodes[i].Links {
-			config.Ports[j] = device.PortConfig{Link: link, LossRate: links.loss[route.End{Node: int32(i), Port: int32(j)}]}
+			end := route.End{Node: int32(i), Port: int32(j)}
+			config.Ports[j] = device.PortConfig{Link: link, LossRate: links.loss[end], NICRate: n.nicRates[end]}
 		}
 		switch node.Kind {
 		case RDMAHost:

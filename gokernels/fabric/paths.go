@@ -146,7 +146,7 @@ func (n *Network) describe(id uint32) (flow cc.Flow, pathBDP units.Bytes) {
 		rtt, simulatorBDP = path.BaseRTT, path.Slowest.BytesIn(path.BaseRTT)
 	}
 	flow = cc.Flow{
-		LineRate: n.graph.Link(ports[0]).Rate, BaseRTT: n.params.TimeOr("baseRtt", rtt),
+		LineRate: cmp.Or(n.nicRates[ports[0]], n.graph.Link(ports[0]).Rate), BaseRTT: n.params.TimeOr("baseRtt", rtt),
 		Payload: f.Payload, Frame: f.Data(f.Payload) + f.Gap, Switches: path.Switches,
 		Seed: random.Hash(n.Setup.Seed, random.SchemeFlow, int(id)),
 	}

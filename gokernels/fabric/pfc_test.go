@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/fncc-sim/fncc/gokernels/cctest"
+	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/schemes"
 	"github.com/fncc-sim/fncc/gokernels/units"
 	"github.com/fncc-sim/fncc/gokernels/wire"
@@ -142,4 +143,44 @@ func TestAFrameThatDoesNotWaitRetestsADynamicThreshold(t *testing.T) {
 	}
 	assert.Greater(t, resumedAt(false), 1200*us, "its own frames leave only every 1.2 ms")
 	assert.InDelta(t, 160, float64(resumedAt(true)/us), 80, "the incast drains from about 60 to 240 µs")
+}
+
+func TestPFCUnderAReceiverDrivenScheme(t *testing.T) {
+	for _, scheme := range []string{"homa", "expresspass"} {
+		s := cctest.Star(17, 100*gbps, delay).Set("", "scheme", scheme).Set("incast", "bytes", 300_000)
+		s.Nodes[17].Params = param.Given{"pfc": {Text: "fixed", Where: "x.ini:7"}}
+		o := run(t, setOnSwitches(s, "pfcThreshold", 1000))
+		requireLossless(t, o)
+		assert.Positive(t, o.Scalar("pauseFrames"), scheme)
+		assert.Equal(t, o.Scalar("pauseFrames"), o.Scalar("resumeFrames"), scheme)
+	}
+}
+
+func TestTooLittleHeadroomOverflows(t *testing.T) {
+	s := cctest.Star(5, 100*gbps, delay).Set("", "scheme", "none").Set("incast", "bytes", 300_000).Set("", "retransmitTimeout", 1e-3)
+	o := run(t, setOnSwitches(setOnSwitches(s, "headroom", 5000), "pfcThreshold", 20_000))
+	requireAllEnd(t, o)
+	assert.Contains(t, o.Warnings[0], "headroom = 5kB is less than")
+	assert.Positive(t, o.Scalar("dropsBufferFull"))
+	assert.InDelta(t, 4*25_000-1518, o.Scalar("networkPeakQueue"), 4*1518, "each ingress port holds its threshold and its headroom")
+}
+
+func TestFramesWithoutARouteAreDropped(t *testing.T) {
+	s := nodes(2, 3)
+	for _, link := range [][2]int{{0, 2}, {2, 3}, {3, 4}, {4, 1}} {
+		s.Connect(link[0], link[1], 100*gbps, us, "")
+	}
+	s.Set("", "retransmitTimeout", 100e-6)
+	o := run(t, setOnPort(withFlows(s, "none", "0 1 14560B 10us"), 3, 1, "outages", "5us..50us"))
+	requireAllEnd(t, o)
+	assert.Equal(t, []float64{10, 10, 1}, []float64{o.Scalar("dropsNoRoute"), o.Scalar("packetsDropped"), o.Scalar("timeouts")})
+}
+
+func TestDelaysThatDifferGetTheirMean(t *testing.T) {
+	s := withFlows(cctest.Star(2, 100*gbps, us), "none", "0 1 1kB 0s")
+	even := run(t, s).Scalar("endTime")
+	s.Nodes[0].Ports[0].Delay, s.Nodes[2].Ports[0].Delay = us/2, 3*us/2
+	o := run(t, s)
+	assert.Equal(t, even, o.Scalar("endTime"))
+	assert.Contains(t, o.Warnings[0], "has delays of 500ns and 1.5us; both directions get their mean of 1us")
 }

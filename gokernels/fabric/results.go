@@ -148,12 +148,15 @@ func (n *Network) Finish(ending Ending, record func(Sample)) *Results {
 		add("incastLoad", "", load.Incast)
 	}
 	unsteady := n.steadyScalars(end, tally.lastFinish, add)
-	add("deadlocked", "", float64(bit(n.deadlocked)))
+	add("deadlocked", "", float64(bit(n.deadlock != nil)))
 	// 40 bits survive the 14 digits of a result file.
 	add("resultFingerprint", "", float64(random.Mix(fingerprint+uint64(peak))>>24))
-	add("runComplete", "", float64(bit(!ending.Interrupted && !n.deadlocked && r.Err == nil)))
-	r.Scalars[len(r.Scalars)-1].Attributes = append(n.Identity(), [2]string{"simulator", ending.Simulator})
+	add("runComplete", "", float64(bit(!ending.Interrupted && n.deadlock == nil && r.Err == nil)))
 	r.Remarks = slices.Concat(r.Remarks, tally.remarks(end, drops, len(n.jobs) > 0), n.spuriousTimeouts(&total, drops), unsteady)
+	for i, remark := range r.Remarks {
+		r.Remarks[i] = n.reword(remark)
+	}
+	r.Scalars[len(r.Scalars)-1].Attributes = slices.Concat(n.Identity(), [][2]string{{"simulator", ending.Simulator}}, n.storedWarnings(r))
 	return r
 }
 
@@ -208,6 +211,9 @@ func (t flowTally) remarks(end units.Time, drops int64, hasJobs bool) (remarks [
 		remarks = append(remarks, fmt.Sprintf("the run stopped at %v before any flow ended: %d are unfinished and %d never started", end, t.unfinished, t.notStarted))
 	case t.unfinished+t.notStarted > 0:
 		remarks = append(remarks, fmt.Sprintf("at the run's end at %v, %d flows are unfinished and %d never started", end, t.unfinished, t.notStarted))
+	}
+	if t.started == 0 && t.ended > 0 {
+		remarks = append(remarks, "no flow started after the warm-up, so none is measured; shorten warmup-period")
 	}
 	if t.failed > 0 {
 		remarks = append(remarks, fmt.Sprintf("%d flows reached the retry limit", t.failed))

@@ -116,6 +116,12 @@ type Setup struct {
 	Nodes  []NodeSetup
 	// ReadFile reads a flow or CDF file. Kernels do no I/O of their own.
 	ReadFile func(path string) ([]byte, error)
+	// Warnings are those of the back end's own readers. They are stored with the results.
+	Warnings []string
+	// Swept holds the values of the run's iteration variables. A key that does nothing under one of them may be meant for another run.
+	Swept []string
+	// Reword puts a warning into the terms of the user's files. It may be nil.
+	Reword func(string) string
 }
 
 // NodeSetup describes a node.

@@ -29,14 +29,14 @@ func (n *Network) overrideLinks() error {
 	for i := range nodes {
 		for j := range nodes[i].Ports {
 			p := &nodes[i].Ports[j]
-			if len(p.Params) == 0 || p.Peer < 0 || p.Peer >= len(nodes) || p.PeerPort < 0 || p.PeerPort >= len(nodes[p.Peer].Ports) {
+			back := n.Setup.opposite(p)
+			if len(p.Params) == 0 || back == nil {
 				continue // checkNode reports a faulty link
 			}
 			v, err := param.Resolve(specs, p.Params)
 			if err != nil {
 				return err
 			}
-			back := &nodes[p.Peer].Ports[p.PeerPort]
 			for _, name := range []string{"overrideRate", "overrideDelay"} {
 				switch other, given := back.Params[name]; {
 				case v.IsAuto(name):
@@ -56,6 +56,35 @@ func (n *Network) overrideLinks() error {
 	return nil
 }
 
+// evenDelays gives a link whose two directions differ in delay their mean, which keeps every round trip.
+func (n *Network) evenDelays() error {
+	nodes, told := n.Setup.Nodes, false
+	for i := range nodes {
+		for j := range nodes[i].Ports {
+			p := &nodes[i].Ports[j]
+			back := n.Setup.opposite(p)
+			if back == nil || back.Delay == p.Delay || min(p.Delay, back.Delay) < 0 || nodes[i].Kind == ForeignHost || nodes[p.Peer].Kind == ForeignHost {
+				continue
+			}
+			mean := p.Delay/2 + back.Delay/2
+			if !told {
+				n.warn(n.failAt(p.Where, "the link between %s and %s has delays of %v and %v; both directions get their mean of %v, and so do those of other such links",
+					nodes[i].Name, nodes[p.Peer].Name, p.Delay, back.Delay, mean).Error())
+			}
+			p.Delay, back.Delay, told = mean, mean, true
+		}
+	}
+	return nil
+}
+
+// opposite returns the port at the other end of a link, or nil if the link is faulty.
+func (s *Setup) opposite(p *PortSetup) *PortSetup {
+	if p.Peer < 0 || p.Peer >= len(s.Nodes) || p.PeerPort < 0 || p.PeerPort >= len(s.Nodes[p.Peer].Ports) {
+		return nil
+	}
+	return &s.Nodes[p.Peer].Ports[p.PeerPort]
+}
+
 func (n *Network) readTopology() error {
 	setup := n.Setup
 	if len(setup.Nodes) > MaxNodes {
@@ -72,8 +101,13 @@ func (n *Network) readTopology() error {
 			rate, err := n.sendingRate(&p)
 			if err != nil {
 				return err
-			} else if node.Kind != Switch {
-				n.fastestNIC = max(n.fastestNIC, rate)
+			}
+			end := route.End{Node: int32(i), Port: int32(j)}
+			if limit := units.BitRate(p.Params["nicRate"].Number); limit > 0 && limit < rate && node.Kind == RDMAHost {
+				n.nicRates[end] = limit
+			}
+			if node.Kind != Switch {
+				n.fastestNIC = max(n.fastestNIC, cmp.Or(n.nicRates[end], rate))
 			}
 			nodes[i].Links[j] = route.Link{Peer: int32(p.Peer), PeerPort: int32(p.PeerPort), Rate: rate, Delay: p.Delay}
 			n.remember("%d %d %d %d;", p.Peer, p.PeerPort, int64(p.Rate), int64(p.Delay))
@@ -123,7 +157,7 @@ func (n *Network) checkNode(i int) error {
 		if p.Peer < 0 {
 			return n.failAt(node.Where, "%s has no link; size the gate vector by its connections", setup.PortName(i, j))
 		}
-		if p.Peer >= len(setup.Nodes) || p.PeerPort < 0 || p.PeerPort >= len(setup.Nodes[p.Peer].Ports) {
+		if setup.opposite(&p) == nil {
 			return n.failAt(p.Where, "%s leads to a port that does not exist", setup.PortName(i, j))
 		}
 		peer := &setup.Nodes[p.Peer]

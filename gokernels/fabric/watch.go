@@ -80,6 +80,7 @@ func (n *Network) CheckDeadlock(now units.Time) error {
 	n.checkedAt = now
 	cycle, priority := switching.FindDeadlock(n.graph, n.switches)
 	kind := fmt.Sprint("PFC deadlock in priority ", priority)
+	ofPFC := cycle != nil
 	if cycle == nil && n.shared.Parts.NewDiscipline != nil {
 		cycle, kind = switching.FindQueueDeadlock(n.graph, n.switches), "deadlock among the queues of "+n.shared.Scheme.Name
 	}
@@ -91,9 +92,9 @@ func (n *Network) CheckDeadlock(now units.Time) error {
 		n.suspect = description
 		return nil
 	}
-	n.deadlocked = true
-	return fmt.Errorf(`%s, found at %v: each of these ports waits for the next: %s%s; routing = "spanningTrees" avoids it`,
-		kind, now, description, n.Setup.PortName(int(cycle[0].Node), int(cycle[0].Port)))
+	n.deadlock = fmt.Errorf("%s, found at %v: each of these ports waits for the next: %s%s; %s",
+		kind, now, description, n.Setup.PortName(int(cycle[0].Node), int(cycle[0].Port)), n.deadlockAdvice(ofPFC))
+	return n.deadlock
 }
 
 // Progress estimates the part of the run that is done, from the bytes that have

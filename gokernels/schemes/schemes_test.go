@@ -14,7 +14,14 @@ import (
 
 func TestEverySchemePassesTheKit(t *testing.T) {
 	for _, scheme := range schemes.Builtin().All() {
-		t.Run(scheme.Name, func(t *testing.T) { cctest.Check(t, scheme) })
+		t.Run(scheme.Name, func(t *testing.T) {
+			if scheme.Name != "none" {
+				cctest.CheckStrictly(t, scheme)
+				return
+			}
+			cctest.Check(t, scheme)
+			assert.ErrorContains(t, cctest.Strict()[0].Run(scheme), "four flows kept a queue of 20")
+		})
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"google.golang.org/protobuf/encoding/protowire"
 )
@@ -23,7 +24,8 @@ const (
 // node is what we use of one node of a Chakra trace.
 type node struct {
 	id, kind, micros uint64
-	after            []uint64
+	after, control   []uint64 // its data and control dependencies
+	skipsDimension   bool
 	inputs, group    string
 	numbers          map[string]float64 // attributes of any integer type
 }
@@ -67,15 +69,17 @@ func eachField(message []byte, visit func(field protowire.Number, value uint64, 
 // parse reuses the node's memory.
 func (n *node) parse(message []byte) error {
 	clear(n.numbers)
-	*n = node{after: n.after[:0], numbers: n.numbers}
+	*n = node{after: n.after[:0], control: n.control[:0], numbers: n.numbers}
 	return eachField(message, func(field protowire.Number, value uint64, content []byte) error {
 		switch field {
 		case 1:
 			n.id = value
 		case 3:
 			n.kind = value
-		case 5: // data dependencies; the control dependencies of field 4 name callers, and form cycles with them
-			return n.addDependencies(value, content)
+		case 4:
+			return appendNumbers(&n.control, value, content)
+		case 5:
+			return appendNumbers(&n.after, value, content)
 		case 7:
 			n.micros = value
 		case 8:
@@ -92,16 +96,17 @@ func (n *node) parse(message []byte) error {
 	})
 }
 
-func (n *node) addDependencies(single uint64, packed []byte) error {
+// appendNumbers reads a repeated field in either of its forms.
+func appendNumbers(list *[]uint64, single uint64, packed []byte) error {
 	if packed == nil {
-		n.after = append(n.after, single)
+		*list = append(*list, single)
 	}
 	for len(packed) > 0 {
 		id, size := protowire.ConsumeVarint(packed)
 		if size < 0 {
 			return errDamaged
 		}
-		n.after, packed = append(n.after, id), packed[size:]
+		*list, packed = append(*list, id), packed[size:]
 	}
 	return nil
 }
@@ -109,6 +114,7 @@ func (n *node) addDependencies(single uint64, packed []byte) error {
 func (n *node) addAttribute(message []byte) error {
 	var name, text []byte
 	var number float64
+	var flags []uint64
 	err := eachField(message, func(field protowire.Number, value uint64, content []byte) error {
 		switch field {
 		case 1:
@@ -125,6 +131,10 @@ func (n *node) addAttribute(message []byte) error {
 			number = float64(protowire.DecodeZigZag(value))
 		case 23:
 			number = float64(int32(value))
+		case 28:
+			return eachField(content, func(_ protowire.Number, single uint64, packed []byte) error {
+				return appendNumbers(&flags, single, packed)
+			})
 		case 29:
 			text = content
 		}
@@ -135,7 +145,9 @@ func (n *node) addAttribute(message []byte) error {
 		if n.group = string(text); text == nil {
 			n.group = fmt.Sprint(number)
 		}
-	case "is_cpu_op", "num_ops", "tensor_size", "comm_type", "comm_size", "comm_src", "comm_dst", "comm_tag":
+	case "involved_dim":
+		n.skipsDimension = slices.Contains(flags, 0)
+	case "comm_priority", "is_cpu_op", "num_ops", "tensor_size", "comm_type", "comm_size", "comm_src", "comm_dst", "comm_tag":
 		if n.numbers[key] = number; math.IsNaN(number) {
 			return fmt.Errorf("%s is not a number", key)
 		}

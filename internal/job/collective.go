@@ -1,6 +1,10 @@
 package job
 
-import "github.com/fncc-sim/fncc/gokernels/units"
+import (
+	"cmp"
+
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
 
 // membership is a rank's part in one family.
 type membership struct {
@@ -38,6 +42,7 @@ type slot struct{ family, collective, lane, step int32 }
 type mail struct {
 	lane  *lane
 	count int
+	first *Message // of those
 	ideal units.Time
 }
 
@@ -127,12 +132,15 @@ func (r *rank) takeStep(now units.Time, l *lane) {
 	for i := range s.sends {
 		l.unended++
 		to := l.member(l.rail.member((s.to + i) % l.n))
-		r.send(now, reduction, &Message{Bytes: units.Bytes(s.bytes), to: to, slot: key, lane: l, ideal: l.ideal})
+		r.send(now, reduction, &Message{Bytes: units.Bytes(s.bytes), to: to, op: l.op, slot: key, lane: l, ideal: l.ideal})
 	}
 	if s.receives == 0 {
 		return
 	}
 	early := r.mails[key]
+	if early.first != nil {
+		r.checkPair(l, early.first)
+	}
 	l.ideal = max(l.ideal, early.ideal)
 	if l.awaited = s.receives - early.count; l.awaited > 0 {
 		r.mails[key] = mail{lane: l}
@@ -145,10 +153,11 @@ func (r *rank) takeStep(now units.Time, l *lane) {
 func (r *rank) receiveStep(now units.Time, m *Message, ideal units.Time) {
 	box := r.mails[m.slot]
 	if box.lane == nil {
-		r.mails[m.slot] = mail{count: box.count + 1, ideal: max(box.ideal, ideal)}
+		r.mails[m.slot] = mail{count: box.count + 1, first: cmp.Or(box.first, m), ideal: max(box.ideal, ideal)}
 		return
 	}
 	l := box.lane
+	r.checkPair(l, m)
 	l.ideal = max(l.ideal, ideal)
 	if l.awaited--; l.awaited == 0 {
 		delete(r.mails, m.slot)

@@ -119,7 +119,7 @@ func (r *goalReader) readRank(rank int64) error {
 	} else if r.skip(); !r.take("{") {
 		return r.unexpected("{")
 	}
-	r.program = &Program{Path: r.path}
+	r.program = &Program{Path: r.path, HasCPUs: true}
 	r.Ranks = append(r.Ranks, r.program)
 	clear(r.labels)
 	for r.skip(); !r.take("}"); r.skip() {
@@ -190,7 +190,7 @@ func (r *goalReader) readOperation() (err error) {
 			r.nicLine = r.line
 		}
 	}
-	if op.Kind == Compute {
+	if op.Kind != Receive {
 		op.Stream = uint16(cpu + 1)
 	}
 	if r.program.add(op); err != nil {

@@ -3,14 +3,17 @@
 //
 //	job.go, group.go                 the graph
 //	read.go, goal.go, chakra*.go,
-//	aicb.go, training.go             where it comes from
+//	aicb*.go, training.go            where it comes from
 //	run.go, rank.go, match.go        the executor, a part for each host
-//	collective.go, algorithms.go     collectives, which become messages only as they run
+//	collective.go, algorithms.go,
+//	agree.go                         collectives, which become messages only as they run
 //	outcome.go                       what a run has shown
 package job
 
 import (
+	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
@@ -70,6 +73,8 @@ type Program struct {
 	Path     string
 	IsTrace  bool // Origin counts nodes
 	Relative bool // peers count from the rank
+	// HasCPUs makes its streams those of GOAL: a send waits for one, but does not hold it.
+	HasCPUs bool
 
 	edges      []edge
 	first      []int32 // of each operation's successors
@@ -88,6 +93,16 @@ func (p *Program) add(op Op, after ...int32) int32 {
 		}
 	}
 	return id
+}
+
+func (p *Program) holds(op *Op) bool { return !p.HasCPUs || op.Kind != Send }
+
+// before orders a stream's ready operations by the file. A CPU first takes those that have waited longest, and of them the sends, as in LogGOPSim.
+func (p *Program) before(a, b *ready) bool {
+	if !p.HasCPUs {
+		return a.op < b.op
+	}
+	return cmp.Or(cmp.Compare(a.since, b.since), cmp.Compare(p.Ops[b.op].Kind, p.Ops[a.op].Kind), cmp.Compare(a.op, b.op)) < 0
 }
 
 func (p *Program) where(op int32) string {
@@ -212,4 +227,11 @@ func checkBytes(bytes float64) error {
 		return fmt.Errorf("a size of %.0f bytes; it must be from 0 to %v", bytes, units.Bytes(MaxBytes))
 	}
 	return nil
+}
+
+// warnUnhonoured names in one warning all that would change the result of the format's own simulator.
+func (j *Job) warnUnhonoured(where string, omitted []string) {
+	if len(omitted) > 0 {
+		j.Warnings = append(j.Warnings, where+": not honoured: "+strings.Join(omitted, "; "))
+	}
 }

@@ -1,20 +1,30 @@
 package job
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
+
+// As in MPI, the messages of one sender meet the receives in the order of sending, however their flows overtake each other.
+// So a message that arrives first announces all that its sender has sent here before it.
 
 type address struct {
 	source int32
 	tag    int64
 }
 
-// waiter is a receive that is posted, or a message that has come early.
-type waiter struct {
-	message      *Message // nil for a receive
+// receipt is a message at its receiver, which alone touches it.
+type receipt struct {
+	earlier            *Message // from the same sender, until this one is announced
+	announced, arrived bool
+	ticket             int64
+	ideal              units.Time // of its arrival
+	receive            *posted    // nil until it is matched
+}
+
+// posted is a receive that has started.
+type posted struct {
 	op           int32
 	ticket       int64
 	since, ideal units.Time
@@ -22,47 +32,47 @@ type waiter struct {
 
 // matcher pairs messages and receives by source and tag, the oldest first.
 type matcher struct {
-	posted, early map[address][]waiter
-	tickets       int64
+	posted map[address][]*posted
+	// unexpected lists a message under each address by which a receive could ask for it. The first of each list is unmatched.
+	unexpected map[address][]*Message
+	tickets    int64
 }
 
-func (m *matcher) park(lists map[address][]waiter, at address, w waiter) {
+func (m *matcher) ticket() int64 {
 	m.tickets++
-	w.ticket = m.tickets
-	lists[at] = append(lists[at], w)
+	return m.tickets
 }
 
-// takeOldest removes the oldest waiter at any of some addresses.
-func takeOldest(lists map[address][]waiter, addresses ...address) (oldest waiter, found bool) {
-	var at address
-	for _, a := range addresses {
-		if list := lists[a]; len(list) > 0 && (!found || list[0].ticket < oldest.ticket) {
-			oldest, at, found = list[0], a, true
-		}
-	}
-	if found && len(lists[at]) == 1 {
+func dropFirst[T any](lists map[address][]T, at address) {
+	if lists[at] = lists[at][1:]; len(lists[at]) == 0 {
 		delete(lists, at)
-	} else if found {
-		lists[at] = lists[at][1:]
 	}
-	return oldest, found
+}
+
+func (r *rank) addressesOf(m *Message) []address {
+	source := m.from.number
+	all := [...]address{{source, m.tag}, {Any, m.tag}, {source, Any}, {Any, Any}}
+	if r.program.wildcards {
+		return all[:]
+	}
+	return all[:1]
 }
 
 func (r *rank) post(now units.Time, id int32, ideal units.Time) {
 	op := &r.program.Ops[id]
-	wanted := address{r.peer(op), op.Tag}
-	fitting := []address{wanted}
-	if r.program.wildcards && (wanted.source == Any || wanted.tag == Any) {
-		fitting = slices.DeleteFunc(slices.Collect(maps.Keys(r.early)), func(a address) bool {
-			return (wanted.source != Any && wanted.source != a.source) || (wanted.tag != Any && wanted.tag != a.tag)
-		})
+	wanted, receive := address{r.peer(op), op.Tag}, &posted{op: id, ticket: r.ticket(), since: now, ideal: ideal}
+	if len(r.unexpected[wanted]) == 0 {
+		r.posted[wanted] = append(r.posted[wanted], receive)
+		return
 	}
-	receive := waiter{op: id, since: now, ideal: ideal}
-	if message, found := takeOldest(r.early, fitting...); found {
-		r.match(now, receive, message)
-	} else {
-		r.park(r.posted, wanted, receive)
+	m := r.unexpected[wanted][0]
+	m.receive = receive
+	for _, at := range r.addressesOf(m) {
+		for len(r.unexpected[at]) > 0 && r.unexpected[at][0].receive != nil {
+			dropFirst(r.unexpected, at)
+		}
 	}
+	r.deliver(now, m)
 }
 
 func (r *rank) receive(now units.Time, m *Message, ideal units.Time) {
@@ -70,22 +80,43 @@ func (r *rank) receive(now units.Time, m *Message, ideal units.Time) {
 		r.receiveStep(now, m, ideal)
 		return
 	}
-	at, message := address{m.from.number, m.tag}, waiter{message: m, ideal: ideal}
-	fitting := []address{at, {Any, at.tag}, {at.source, Any}, {Any, Any}}
-	if !r.program.wildcards {
-		fitting = fitting[:1]
+	var unannounced []*Message
+	for next := m; next != nil && !next.announced; next = next.earlier {
+		unannounced = append(unannounced, next)
 	}
-	if receive, found := takeOldest(r.posted, fitting...); found {
-		r.match(now, receive, message)
-	} else {
-		r.park(r.early, at, message)
+	for _, next := range slices.Backward(unannounced) {
+		r.announce(next)
+	}
+	m.arrived, m.receipt.ideal = true, ideal
+	r.deliver(now, m)
+}
+
+// announce gives a message to the oldest receive that fits it, or keeps it for a later one.
+func (r *rank) announce(m *Message) {
+	m.earlier, m.announced, m.ticket = nil, true, r.ticket()
+	var from address
+	for _, at := range r.addressesOf(m) {
+		if list := r.posted[at]; len(list) > 0 && (m.receive == nil || list[0].ticket < m.receive.ticket) {
+			m.receive, from = list[0], at
+		}
+	}
+	if m.receive != nil {
+		dropFirst(r.posted, from)
+		return
+	}
+	for _, at := range r.addressesOf(m) {
+		r.unexpected[at] = append(r.unexpected[at], m)
 	}
 }
 
-func (r *rank) match(now units.Time, receive, message waiter) {
-	ideal := max(receive.ideal, message.ideal)
-	r.end(now, receive.op, receive.since, ideal)
-	if m := message.message; r.Rule == Matched {
+// deliver ends the receive of a message that is both matched and whole.
+func (r *rank) deliver(now units.Time, m *Message) {
+	if !m.arrived || m.receive == nil {
+		return
+	}
+	ideal := max(m.receive.ideal, m.receipt.ideal)
+	r.end(now, m.receive.op, m.receive.since, ideal)
+	if r.Rule == Matched {
 		r.tell(now, m.from, event{kind: sendEnds, message: m, ideal: ideal})
 	}
 }

@@ -2,6 +2,7 @@ package job
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
@@ -81,6 +82,11 @@ func (r *Run) Volume() (started, planned float64) {
 	return started, r.volume
 }
 
+// SentNothing reports whether no message has left any rank.
+func (r *Run) SentNothing() bool {
+	return !slices.ContainsFunc(r.ranks, func(rank *rank) bool { return rank.Messages > 0 })
+}
+
 // volumeOf is what a rank sends, on the average of a group.
 func (r *Run) volumeOf(p *Program) (bytes float64) {
 	for _, op := range p.Ops {
@@ -115,14 +121,13 @@ func (r *Run) Stuck() string {
 // Unreceived names a message that no receive has taken, or returns "".
 func (r *Run) Unreceived() string {
 	for _, rank := range r.ranks {
-		var oldest *waiter
-		for _, waiters := range rank.early {
-			if oldest == nil || waiters[0].ticket < oldest.ticket {
-				oldest = &waiters[0]
+		var m *Message
+		for _, messages := range rank.unexpected {
+			if m == nil || messages[0].ticket < m.ticket {
+				m = messages[0]
 			}
 		}
-		if oldest != nil {
-			m := oldest.message
+		if m != nil {
 			return fmt.Sprintf("%s: no receive of rank %d takes this send of rank %d", m.from.program.where(m.op), rank.number, m.from.number)
 		}
 	}

@@ -6,11 +6,11 @@ import (
 
 // ready is an operation whose dependencies hold, and the time at which they would in an empty network.
 type ready struct {
-	op    int32
-	ideal units.Time
+	op           int32
+	since, ideal units.Time
 }
 
-// stream runs one operation at a time, and of those that are ready the first in the file.
+// stream runs one operation at a time, in the order of Program.before.
 type stream struct {
 	waiting minHeap[ready]
 	busy    bool
@@ -37,7 +37,9 @@ type rank struct {
 	startable   []*stream
 	memberships map[int32]*membership
 	mails       map[slot]mail
+	latest      map[int32]*Message // that it has sent to each rank
 	sent        int64
+	mismatch    error // of a collective that it has paired with another kind or size
 
 	computing      int
 	computingSince units.Time
@@ -46,7 +48,7 @@ type rank struct {
 func (r *rank) begin(now units.Time) {
 	r.End, r.Ideal = now, now
 	for _, id := range r.program.roots {
-		r.makeReady(ready{id, now})
+		r.makeReady(ready{id, now, now})
 	}
 }
 
@@ -65,7 +67,7 @@ func (r *rank) makeReady(op ready) {
 	}
 	s := r.streams[number]
 	if s == nil {
-		s = &stream{waiting: minHeap[ready]{less: func(a, b *ready) bool { return a.op < b.op }}}
+		s = &stream{waiting: minHeap[ready]{less: r.program.before}}
 		r.streams[number] = s
 	}
 	if s.waiting.push(op); !s.busy && len(s.waiting.items) == 1 {
@@ -94,7 +96,7 @@ func (r *rank) settle(now units.Time) {
 }
 
 func (r *rank) start(now units.Time, op ready) {
-	r.release(op.op, true, op.ideal)
+	r.release(now, op.op, true, op.ideal)
 	switch o := &r.program.Ops[op.op]; o.Kind {
 	case Compute:
 		length := units.Time(min(float64(o.Amount)*r.ComputeScale, float64(units.MaxTime)) + 0.5)
@@ -107,7 +109,12 @@ func (r *rank) start(now units.Time, op ready) {
 		}
 		r.host.schedule(event{at: now + length, kind: computeEnds, rank: r, op: op.op, since: now, ideal: op.ideal + length})
 	case Send:
-		r.send(now, 0, &Message{Bytes: units.Bytes(o.Amount), to: r.peer(o), tag: o.Tag, op: op.op, ideal: op.ideal})
+		m := &Message{Bytes: units.Bytes(o.Amount), to: r.peer(o), tag: o.Tag, op: op.op, ideal: op.ideal}
+		m.earlier, r.latest[m.to] = r.latest[m.to], m
+		if !r.program.holds(o) {
+			r.freeStream(o, op.ideal)
+		}
+		r.send(now, 0, m)
 	case Receive:
 		r.post(now, op.op, op.ideal)
 	default:
@@ -116,14 +123,14 @@ func (r *rank) start(now units.Time, op ready) {
 }
 
 // release meets a dependency of those that wait for an operation's start, or for its end.
-func (r *rank) release(id int32, atStart bool, ideal units.Time) {
+func (r *rank) release(now units.Time, id int32, atStart bool, ideal units.Time) {
 	for _, next := range r.program.after(id) {
 		if (next < 0) != atStart {
 			continue
 		}
 		next = max(next, ^next)
 		if r.program.waits[next] == 1 {
-			r.makeReady(ready{next, ideal})
+			r.makeReady(ready{next, now, ideal})
 			continue
 		}
 		p := r.partials[next]
@@ -131,7 +138,7 @@ func (r *rank) release(id int32, atStart bool, ideal units.Time) {
 			r.partials[next] = p
 		} else {
 			delete(r.partials, next)
-			r.makeReady(ready{next, p.ideal})
+			r.makeReady(ready{next, now, p.ideal})
 		}
 	}
 }
@@ -141,12 +148,18 @@ func (r *rank) end(now units.Time, id int32, since, ideal units.Time) {
 	r.Done++
 	r.End, r.Ideal = now, max(r.Ideal, ideal)
 	r.record(op, since, now)
+	if r.program.holds(op) {
+		r.freeStream(op, ideal)
+	}
+	r.release(now, id, false, ideal)
+}
+
+func (r *rank) freeStream(op *Op, ideal units.Time) {
 	if s := r.streams[op.Stream]; s != nil {
 		if s.busy, s.ideal = false, ideal; len(s.waiting.items) > 0 {
 			r.startable = append(r.startable, s)
 		}
 	}
-	r.release(id, false, ideal)
 }
 
 // send starts a message after the job's delay and a further one.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/binary"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -43,7 +44,7 @@ var (
 func Load(s Source) (*Job, error) {
 	data, err := s.readPlain(s.Path)
 	if errors.Is(err, fs.ErrNotExist) {
-		if j, traceErr := s.loadTraces(s.Path); !errors.Is(traceErr, fs.ErrNotExist) { // the prefix of a trace's files
+		if j, traceErr := s.loadTraces(s.Path); !errors.Is(traceErr, errNoTrace) { // the prefix of a trace's files
 			return j, traceErr
 		}
 	}
@@ -60,6 +61,8 @@ func Load(s Source) (*Job, error) {
 			return readGOAL(s.Path, text)
 		} else if aicbStart.MatchString(text) {
 			return readAICB(s, text)
+		} else if json.Valid([]byte(text)) {
+			return nil, fmt.Errorf("%s:1: this is JSON; a Chakra trace is read only in its binary form, PREFIX.RANK.et, which Chakra's converter writes", s.Path)
 		}
 	}
 	if !isTrace(data) {

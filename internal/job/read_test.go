@@ -39,14 +39,14 @@ func gzipped(text string) string {
 const (
 	someGOAL = "/* a\ncomment */ num_ranks 2\r\nrank 0{\r\na:calc 5 cpu 1\n// x\nb: send 10b to 1 tag 12345678901 cpu 0 nic 1\na: calc 1\nb irequires a\n}\nrank 1 {recv 10b from -1 tag -1}\n"
 	someAICB = "HYBRID_TRANSFORMER_FWD_IN_BCKWD model_parallel_NPU_group: 2 ep: 2 all_gpus: 8 pp_comm 5\n2\n" +
-		"a -1 100 ALLGATHER 8 200 REDUCESCATTER 9 300 ALLREDUCE_DP_EP 10 1\nb\t-1 1 ALLTOALL_EP 5000 2 NONE 0 3 ALLREDUCE 11 1"
+		"a -1 100 ALLGATHER 8 200 REDUCESCATTER 9 300 ALLREDUCE_DP_EP 10 0\nb\t-1 1 ALLTOALL_EP 5000 2 NONE 0 3 ALLREDUCE 11 0"
 )
 
 func TestGOAL(t *testing.T) {
 	for _, text := range []string{someGOAL, gzipped(someGOAL)} {
 		j, err := load(text)
 		require.NoError(t, err)
-		assert.Equal(t, []Op{{Amount: 5000, Stream: 2, Origin: 4}, {Kind: Send, Amount: 10, Peer: 1, Tag: 12345678901, Origin: 6}, {Amount: 1000, Stream: 1, Origin: 7}}, j.Ranks[0].Ops)
+		assert.Equal(t, []Op{{Amount: 5000, Stream: 2, Origin: 4}, {Kind: Send, Amount: 10, Peer: 1, Tag: 12345678901, Stream: 1, Origin: 6}, {Amount: 1000, Stream: 1, Origin: 7}}, j.Ranks[0].Ops)
 		assert.Equal(t, []int32{^1}, j.Ranks[0].after(0), "the first of two labels stands")
 		assert.Equal(t, []Op{{Kind: Receive, Amount: 10, Peer: Any, Tag: Any, Origin: 10}}, j.Ranks[1].Ops)
 		assert.Contains(t, j.Warnings[0], "f:6: nic is not honoured")
@@ -116,7 +116,8 @@ func TestChakra(t *testing.T) {
 	j, err := Load(all.source("t"))
 	require.NoError(t, err)
 	assert.ErrorContains(t, j.Unfit, `t.0.et, node number 1: the group "7" is not known`)
-	assert.Contains(t, j.Warnings[0], "2 computes have num_ops and no duration")
+	assert.Contains(t, j.Warnings[0], "t: not honoured: control dependencies on nodes that the trace lacks (2)")
+	assert.Contains(t, j.Warnings[1], "2 computes have num_ops and no duration")
 
 	described := trace(number(1, 20)+number(3, metadataNode)+nested(8, nested(1, `['[{"pg_name": "7", "ranks": [0, 1]}]']`))) + someTrace[len(trace()):]
 	j, err = Load(files{"t.0.et": described, "t.1.et": described}.source("t"))
@@ -178,7 +179,7 @@ func fuzz(f *testing.F, seeds ...string) {
 	f.Fuzz(func(t *testing.T, text string) {
 		j, err := load(text)
 		if err != nil {
-			assert.Contains(t, err.Error(), "f")
+			assert.Regexp(t, `^f(:\d+|, node number \d+|: f?.*\.et)?: \S+ \S`, err.Error(), "an error starts with its place")
 		} else if j.Unfit == nil && len(j.Ranks) <= 16 {
 			done, total := simulate(t, j, usual, 1).Progress()
 			assert.LessOrEqual(t, done, total)

@@ -48,7 +48,7 @@ type Run struct {
 	volume float64
 }
 
-// Message is one flow of a job. Once it is sent, neither end changes it.
+// Message is one flow of a job. Once it is sent, only its receipt changes.
 type Message struct {
 	Host  int32 // that it goes to
 	Bytes units.Bytes
@@ -60,6 +60,7 @@ type Message struct {
 	lane          *lane // the sender's; nil unless it is a collective's
 	since, ideal  units.Time
 	arrives, ends units.Time // after its start, if it were alone
+	receipt
 }
 
 // Path returns a number that is the same for messages that should take the same path.
@@ -143,7 +144,7 @@ func (j *Job) Place(order int, options Options, places []Place) (*Run, error) {
 		run.volume += volume
 		r := &rank{
 			Run: run, host: places[number].Executor, number: int32(number), program: program,
-			matcher:  matcher{posted: map[address][]waiter{}, early: map[address][]waiter{}},
+			matcher: matcher{posted: map[address][]*posted{}, unexpected: map[address][]*Message{}}, latest: map[int32]*Message{},
 			partials: map[int32]partial{}, streams: map[uint16]*stream{}, memberships: map[int32]*membership{}, mails: map[slot]mail{},
 		}
 		r.host.schedule(event{at: options.Start, kind: rankBegins, rank: r})

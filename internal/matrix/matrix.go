@@ -16,6 +16,9 @@ import (
 // MaxLines bounds each of the counts that a file declares.
 const MaxLines = 16_000_000
 
+// endless is the size of the largest flow.
+const endless = 1e13
+
 // Connection is a flow. Its triggers are ids, and 0 is none.
 type Connection struct {
 	Line                        int
@@ -70,12 +73,12 @@ type reader struct {
 	startUnit units.Time
 	declared  map[string]int
 	ids       map[int]bool
-	warned    bool
+	warned    map[string]bool
 }
 
 // Parse reads a matrix whose starts count in startUnit.
 func Parse(path, text string, startUnit units.Time) (*Matrix, error) {
-	r := reader{Matrix: Matrix{Triggers: map[int]Trigger{}}, path: path, startUnit: startUnit, declared: map[string]int{}, ids: map[int]bool{}}
+	r := reader{Matrix: Matrix{Triggers: map[int]Trigger{}}, path: path, startUnit: startUnit, declared: map[string]int{}, ids: map[int]bool{}, warned: map[string]bool{}}
 	for number, line := range textfile.Lines(text) {
 		if fields := strings.Fields(line); len(fields) > 0 && fields[0][0] != '#' {
 			r.line = number
@@ -96,6 +99,13 @@ func Parse(path, text string, startUnit units.Time) (*Matrix, error) {
 		}
 	}
 	return &r.Matrix, r.checkTriggers()
+}
+
+func (r *reader) warnOnce(message string) {
+	if !r.warned[message] {
+		r.warned[message] = true
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%s:%d: %s", r.path, r.line, message))
+	}
 }
 
 func whole(what, text string, least, most int) (int, error) {
@@ -163,10 +173,13 @@ func (r *reader) setKey(c *Connection, key, value string) (err error) {
 		*field, err = whole(key, value, 1, math.MaxInt32)
 	case key == "size":
 		size, parseErr := strconv.ParseFloat(value, 64)
-		if parseErr != nil || !(size >= 1 && size < 1<<53) || size != math.Trunc(size) {
-			return fmt.Errorf("size must be a whole number of bytes from 1, not %q", value)
+		if parseErr != nil || !(size >= 0 && size < 1<<53) || size != math.Trunc(size) {
+			return fmt.Errorf("size must be a whole number of bytes, not %q", value)
 		}
-		c.Bytes = units.Bytes(size)
+		if c.Bytes = units.Bytes(size); size == 0 {
+			c.Bytes = endless
+			r.warnOnce("a flow of size 0 sends until the run's time limit, as in older forks of htsim; Ultra Ethernet's sends nothing")
+		}
 	case key == "start":
 		start, parseErr := strconv.ParseFloat(value, 64)
 		if start *= float64(r.startUnit); parseErr != nil || !(start >= 0 && start <= float64(units.MaxTime)) {
@@ -174,9 +187,7 @@ func (r *reader) setKey(c *Connection, key, value string) (err error) {
 		}
 		c.Start = units.Time(math.Round(start))
 	case key == "prio":
-		if !r.warned {
-			r.warned, r.Warnings = true, append(r.Warnings, fmt.Sprintf("%s:%d: prio has no effect, as in htsim", r.path, r.line))
-		}
+		r.warnOnce("prio has no effect, as in htsim")
 	default:
 		err = fmt.Errorf("%q is not id, size, start, trigger, send_done_trigger, recv_done_trigger or prio", key)
 	}

@@ -54,6 +54,27 @@ func (r *Report) checkRun(run *study.Run) {
 	}
 }
 
+// storedWarnings gives each of the simulator's warnings once, with the runs that have it. checkRun tells of drops.
+func storedWarnings(runs []*study.Run) (warnings []string) {
+	var order []string
+	having := map[string][]*study.Run{}
+	for _, run := range runs {
+		for _, warning := range run.Warnings() {
+			if having[warning] = append(having[warning], run); len(having[warning]) == 1 && !strings.HasSuffix(warning, " packets were dropped") {
+				order = append(order, warning)
+			}
+		}
+	}
+	for _, warning := range order {
+		who := having[warning][0].Title()
+		if more := len(having[warning]) - 1; more > 0 {
+			who += fmt.Sprintf(" and %d more", more)
+		}
+		warnings = append(warnings, who+": "+warning+".")
+	}
+	return warnings
+}
+
 // describeGroup returns the line of facts above a group's figures.
 func (r *Report) describeGroup(s *study.Study, g *study.Group) string {
 	var runs, flows, unfinished, drops float64

@@ -88,7 +88,7 @@ func (r *Report) analyse(files *source.Source) {
 	}
 	r.addOtherModels(files)
 	warnings, failures := files.Problems()
-	r.Failures, r.Warnings = failures, slices.Concat(warnings, apart, r.Warnings)
+	r.Failures, r.Warnings = failures, slices.Concat(warnings, apart, storedWarnings(r.Runs), r.Warnings)
 }
 
 func (r *Report) addSection(s Section) {
@@ -108,9 +108,7 @@ func (r *Report) addStudy(s *study.Study) {
 		for _, c := range g.Cells {
 			timelines = append(timelines, traceFigures(c.Runs[0])...)
 		}
-		if isStatistical(g) || len(timelines) == 0 {
-			section.Figures, section.Ranking = r.slowdownFigures(g), rank(g, criteria)
-		}
+		section.Figures, section.Ranking = r.slowdownFigures(g), rank(g, criteria)
 		section.Figures = append(section.Figures, operationFigures(g)...)
 		if jobs := jobCriteria(g); len(jobs) > 0 {
 			section.Ranking, section.Jobs = rankBestFirst(g, slices.Concat(jobs, criteria[:1], criteria[3:5], pathCriteria[2:])), r.jobDetails(g, section.Title)
@@ -121,7 +119,9 @@ func (r *Report) addStudy(s *study.Study) {
 			}
 			section.Figures = append(barFigures(g, slices.Concat(meanSlowdown, pathCriteria)), section.Figures...)
 		}
-		section.Figures = append(section.Figures, timelines...)
+		if section.Figures = append(section.Figures, timelines...); !isStatistical(g) && len(section.Jobs) == 0 { // few flows tell most by their course
+			section.Figures = slices.Concat(timelines, section.Figures[:len(section.Figures)-len(timelines)])
+		}
 		r.addSection(section)
 	}
 	r.addSection(Section{Title: s.Title + ", all rates", Figures: rateSweepFigures(s)})

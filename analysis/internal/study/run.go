@@ -69,6 +69,17 @@ func (r *Run) Contender() string {
 	return name
 }
 
+// Warnings returns what the simulator told of the run.
+func (r *Run) Warnings() (warnings []string) {
+	for {
+		warning, found := r.Identity[fmt.Sprint("warning", len(warnings)+1)]
+		if !found {
+			return warnings
+		}
+		warnings = append(warnings, warning)
+	}
+}
+
 // Seed returns the run's seed set.
 func (r *Run) Seed() string { return cmp.Or(r.Identity["seed"], r.Var("seedset")) }
 

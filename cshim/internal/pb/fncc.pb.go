@@ -435,8 +435,10 @@ type UnusedKey struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Key           []byte                 `protobuf:"bytes,1,opt,name=key,proto3" json:"key,omitempty"`
 	Where         []byte                 `protobuf:"bytes,2,opt,name=where,proto3" json:"where,omitempty"`
-	Excused       bool                   `protobuf:"varint,3,opt,name=excused,proto3" json:"excused,omitempty"`               // it may be meant for another network or another model
-	FixedAt       []byte                 `protobuf:"bytes,4,opt,name=fixed_at,json=fixedAt,proto3" json:"fixed_at,omitempty"` // if it does match parameters, but NED has fixed them all: the place of one
+	Excused       bool                   `protobuf:"varint,3,opt,name=excused,proto3" json:"excused,omitempty"`                        // it may be meant for another network or another model
+	FixedAt       []byte                 `protobuf:"bytes,4,opt,name=fixed_at,json=fixedAt,proto3" json:"fixed_at,omitempty"`          // if it does match parameters, but NED has fixed them all: the place of one
+	ShadowedAt    []byte                 `protobuf:"bytes,5,opt,name=shadowed_at,json=shadowedAt,proto3" json:"shadowed_at,omitempty"` // if earlier keys with other values take all that it matches: the place of one
+	Parts         []string               `protobuf:"bytes,6,rep,name=parts,proto3" json:"parts,omitempty"`                             // if it matches only schemes and balancers that the run does not use: their names
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -499,6 +501,20 @@ func (x *UnusedKey) GetFixedAt() []byte {
 	return nil
 }
 
+func (x *UnusedKey) GetShadowedAt() []byte {
+	if x != nil {
+		return x.ShadowedAt
+	}
+	return nil
+}
+
+func (x *UnusedKey) GetParts() []string {
+	if x != nil {
+		return x.Parts
+	}
+	return nil
+}
+
 type Setup struct {
 	state           protoimpl.MessageState `protogen:"open.v1"`
 	Seed            uint64                 `protobuf:"varint,1,opt,name=seed,proto3" json:"seed,omitempty"`
@@ -510,6 +526,9 @@ type Setup struct {
 	UnusedKeys      []*UnusedKey           `protobuf:"bytes,7,rep,name=unused_keys,json=unusedKeys,proto3" json:"unused_keys,omitempty"`
 	OtherParameters []string               `protobuf:"bytes,8,rep,name=other_parameters,json=otherParameters,proto3" json:"other_parameters,omitempty"` // the names of all parameters in the network
 	CanAdvance      bool                   `protobuf:"varint,9,opt,name=can_advance,json=canAdvance,proto3" json:"can_advance,omitempty"`               // the host calls fncc_network_advance; without it no node is accelerated
+	Warnings        [][]byte               `protobuf:"bytes,10,rep,name=warnings,proto3" json:"warnings,omitempty"`                                     // the back end's own
+	Swept           [][]byte               `protobuf:"bytes,11,rep,name=swept,proto3" json:"swept,omitempty"`                                           // the values of the iteration variables, without quotes
+	IniFile         []byte                 `protobuf:"bytes,12,opt,name=ini_file,json=iniFile,proto3" json:"ini_file,omitempty"`
 	unknownFields   protoimpl.UnknownFields
 	sizeCache       protoimpl.SizeCache
 }
@@ -605,6 +624,27 @@ func (x *Setup) GetCanAdvance() bool {
 		return x.CanAdvance
 	}
 	return false
+}
+
+func (x *Setup) GetWarnings() [][]byte {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
+func (x *Setup) GetSwept() [][]byte {
+	if x != nil {
+		return x.Swept
+	}
+	return nil
+}
+
+func (x *Setup) GetIniFile() []byte {
+	if x != nil {
+		return x.IniFile
+	}
+	return nil
 }
 
 type Built struct {
@@ -1222,12 +1262,15 @@ const file_fncc_proto_rawDesc = "" +
 	"\tRDMA_HOST\x10\x00\x12\n" +
 	"\n" +
 	"\x06SWITCH\x10\x01\x12\x10\n" +
-	"\fFOREIGN_HOST\x10\x02\"h\n" +
+	"\fFOREIGN_HOST\x10\x02\"\x9f\x01\n" +
 	"\tUnusedKey\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\fR\x03key\x12\x14\n" +
 	"\x05where\x18\x02 \x01(\fR\x05where\x12\x18\n" +
 	"\aexcused\x18\x03 \x01(\bR\aexcused\x12\x19\n" +
-	"\bfixed_at\x18\x04 \x01(\fR\afixedAt\"\x97\x03\n" +
+	"\bfixed_at\x18\x04 \x01(\fR\afixedAt\x12\x1f\n" +
+	"\vshadowed_at\x18\x05 \x01(\fR\n" +
+	"shadowedAt\x12\x14\n" +
+	"\x05parts\x18\x06 \x03(\tR\x05parts\"\xe4\x03\n" +
 	"\x05Setup\x12\x12\n" +
 	"\x04seed\x18\x01 \x01(\x04R\x04seed\x12\x16\n" +
 	"\x06warmup\x18\x02 \x01(\x03R\x06warmup\x12\x14\n" +
@@ -1241,7 +1284,11 @@ const file_fncc_proto_rawDesc = "" +
 	"unusedKeys\x12)\n" +
 	"\x10other_parameters\x18\b \x03(\tR\x0fotherParameters\x12\x1f\n" +
 	"\vcan_advance\x18\t \x01(\bR\n" +
-	"canAdvance\x1aO\n" +
+	"canAdvance\x12\x1a\n" +
+	"\bwarnings\x18\n" +
+	" \x03(\fR\bwarnings\x12\x14\n" +
+	"\x05swept\x18\v \x03(\fR\x05swept\x12\x19\n" +
+	"\bini_file\x18\f \x01(\fR\ainiFile\x1aO\n" +
 	"\fModulesEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12)\n" +
 	"\x05value\x18\x02 \x01(\v2\x13.fncc.pb.ParametersR\x05value:\x028\x01\"\xc0\x03\n" +

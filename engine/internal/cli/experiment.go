@@ -9,9 +9,9 @@ import (
 	"os"
 	"strings"
 
-	"github.com/fncc-sim/fncc/engine/internal/ini"
 	"github.com/fncc-sim/fncc/engine/internal/run"
 	"github.com/fncc-sim/fncc/gokernels/textfile"
+	"github.com/fncc-sim/fncc/internal/ini"
 )
 
 func valueOf(e *ini.Entry) string {

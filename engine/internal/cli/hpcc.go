@@ -42,10 +42,10 @@ func (c *Command) runHPCC(ctx context.Context, operands []string) error {
 		if repeat > 1 {
 			name += fmt.Sprintf(", repetition %d", seed-first)
 		}
-		tasks = append(tasks, run.Task{Name: name, Prepare: func() (*run.Job, []string, error) {
+		tasks = append(tasks, run.Task{Name: name, Prepare: func() (*run.Job, error) {
 			scenario, err := hpccsim.LoadTraining(c.hpccConfig, c.scheme, c.training, textfile.Read)
 			if err != nil {
-				return nil, nil, err
+				return nil, err
 			}
 			return scenario.Job(c.Registry, cmp.Or(c.resultDir, "results"), hpccsim.Repetition{Seed: seed, FromConfig: !hasSeed, OneOfMany: repeat > 1})
 		}})

@@ -35,12 +35,12 @@ func (c *Command) runHtsim(ctx context.Context, operands []string) error {
 	if sweep.Out != io.Discard { // standard output is for htsim's lines
 		sweep.Out = c.Err
 	}
-	return sweep.Run(ctx, []run.Task{{Name: scenario.Path, Prepare: func() (*run.Job, []string, error) {
+	return sweep.Run(ctx, []run.Task{{Name: scenario.Path, Prepare: func() (*run.Job, error) {
 		job, err := scenario.NewJob(c.Registry, cmp.Or(c.resultDir, "results"))
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		job.Report = func(results *fabric.Results) error { return scenario.PrintLines(c.Out, job.Network.Flows(), results) }
-		return job, scenario.Warnings, nil
+		return job, nil
 	}}})
 }

@@ -16,6 +16,11 @@ import (
 // defineSimAIFlags gives SimAI's three letters their meanings there. Its -t is --threads.
 func (c *Command) defineSimAIFlags() {
 	c.training = &hpccsim.Training{SendLatency: os.Getenv("AS_SEND_LAT")}
+	for _, name := range []string{"AS_NVLS_ENABLE", "AS_NVLSTREE_ENABLE", "AS_PXN_ENABLE"} {
+		if value := os.Getenv(name); value != "" && value != "0" && value != "false" {
+			c.training.Unhonoured = append(c.training.Unhonoured, name+"="+value)
+		}
+	}
 	c.flags.StringVarP(&c.training.Job, "workload", "w", "", "SimAI's workload `FILE`")
 	c.flags.StringVarP(&c.training.Topology, "topology", "n", "", "its topology `FILE`")
 	c.flags.StringVarP(&c.hpccConfig, "hpcc-config", "c", "", "its config `FILE`")

@@ -11,13 +11,13 @@ import (
 	"strings"
 	"time"
 
-	"github.com/fncc-sim/fncc/engine/internal/ini"
 	"github.com/fncc-sim/fncc/engine/internal/output"
 	"github.com/fncc-sim/fncc/engine/internal/run"
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/fabric"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/internal/ini"
 )
 
 // Origin tells where a scenario comes from.
@@ -45,13 +45,12 @@ type Scenario struct {
 
 // Build checks the scenario, and adds to its warnings.
 func (s *Scenario) Build(registry *cc.Registry) (*fabric.Network, error) {
+	s.Setup.Warnings, s.Setup.Reword = s.Warnings, s.Reword
 	network, err := fabric.New(s.Setup, registry)
 	if err != nil {
 		return nil, errors.New(s.Reword(err.Error()))
 	}
-	for _, warning := range network.Warnings {
-		s.Warnings = append(s.Warnings, s.Reword(warning))
-	}
+	s.Warnings = network.Warnings
 	network.Notes = slices.Concat(s.Notes, network.Notes)
 	return network, nil
 }
@@ -85,6 +84,6 @@ func (s *Scenario) NewJob(registry *cc.Registry, resultDir string) (*run.Job, er
 	}
 	return &run.Job{
 		Network: network, NetworkName: s.NetworkName, Header: header, ScalarFile: base + ".sca", VectorFile: base + ".vec", Limit: s.Limit,
-		Enabled: func(string, string) (bool, error) { return true, nil }, Reword: s.Reword,
+		Enabled: func(string, string) (bool, error) { return true, nil },
 	}, nil
 }

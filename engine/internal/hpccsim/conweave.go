@@ -73,7 +73,9 @@ func (s *Scenario) configureConWeave() error {
 			s.Setup.Params[balancer][name] = param.Value{Number: c.number(key) / 1e6, Where: c.values[key].Where}
 		}
 	}
-	s.SwitchParams["pfcShift"] = param.Value{Number: pfcShift}
+	if c.isOn("ENABLE_PFC") {
+		s.SwitchParams["pfcShift"] = param.Value{Number: pfcShift}
+	}
 	if !c.isOn("BUFFER_SIZE") {
 		ports := 0
 		for _, node := range s.Setup.Nodes {

@@ -30,7 +30,7 @@ func loadWith(changes map[string]string) (*Scenario, error) {
 		return nil, fs.ErrNotExist
 	})
 	if err == nil {
-		_, _, err = s.Job(schemes.Builtin(), "results", Repetition{})
+		_, err = s.Job(schemes.Builtin(), "results", Repetition{})
 	}
 	return s, err
 }

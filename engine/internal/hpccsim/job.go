@@ -17,19 +17,19 @@ type Repetition struct {
 }
 
 // Job prepares the run. Our own result files go to resultDir.
-func (s *Scenario) Job(registry *cc.Registry, resultDir string, repetition Repetition) (*run.Job, []string, error) {
+func (s *Scenario) Job(registry *cc.Registry, resultDir string, repetition Repetition) (*run.Job, error) {
 	if !repetition.FromConfig {
 		s.Setup.Seed = 0
 	}
 	s.Setup.Seed += repetition.Seed
 	job, err := s.NewJob(registry, resultDir)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	extra := &outputs{Scenario: s, network: job.Network, resultDir: resultDir}
 	if job.Extra = extra; repetition.OneOfMany {
 		extra.suffix = "-" + strconv.FormatUint(s.Setup.Seed, 10)
 	}
 	extra.findFolders()
-	return job, s.Warnings, nil
+	return job, nil
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // modes maps CC_MODE to our schemes.
-var modes = map[float64]string{1: "dcqcnVendor", 3: "hpcc", 7: "timely", 8: "dctcp", 10: "hpccPint"}
+var modes = map[float64]string{0: "none", 1: "dcqcnVendor", 3: "hpcc", 7: "timely", 8: "dctcp", 10: "hpccPint"}
 
 // schemeKeys maps each scheme's parameters to their keys.
 var schemeKeys = map[string]map[string]string{
@@ -43,7 +43,7 @@ func (s *Scenario) chooseScheme(swap string) error {
 		own = "none"
 	}
 	if s.Scheme = cmp.Or(swap, own); s.Scheme == "" {
-		return c.errorf("CC_MODE", "CC_MODE %v is not implemented; the modes are 1 (DCQCN), 3 (HPCC), 7 (TIMELY), 8 (DCTCP) and 10 (HPCC-PINT), "+
+		return c.errorf("CC_MODE", "CC_MODE %v is not implemented; the modes are 0 (none), 1 (DCQCN), 3 (HPCC), 7 (TIMELY), 8 (DCTCP) and 10 (HPCC-PINT), "+
 			"with --job also ASTRA-sim's 12, and --cc runs the files with any scheme", c.number("CC_MODE"))
 	}
 	if !c.isOn("L2_ACK_INTERVAL") {

@@ -90,6 +90,8 @@ func (s *Scenario) chooseForm(path, text string) (*topologyReader, error) {
 		readers, names = append(readers, r), append(names, strconv.Quote(string(form)))
 	}
 	switch {
+	case len(readers) == 1 && readers[0].err != nil && len(lines[0]) > 3 && len(lines[1]) == readers[0].switches:
+		return nil, fmt.Errorf("%s: the first line has %d numbers, and those after the third are not understood; write it as %q", readers[0].setup.Where, len(lines[0]), hpccTopology)
 	case len(readers) == 1:
 		return readers[0], readers[0].err
 	case len(fitting) == 1, len(fitting) > 1 && reflect.DeepEqual(fitting[0].setup.Nodes, fitting[len(fitting)-1].setup.Nodes):

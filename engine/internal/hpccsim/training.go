@@ -22,6 +22,8 @@ type Training struct {
 	Topology string
 	// SendLatency is SimAI's variable AS_SEND_LAT, in µs, or "".
 	SendLatency string
+	// Unhonoured lists those of SimAI's other variables that are set.
+	Unhonoured []string
 }
 
 // The keys that those two forks add. Neither's has an effect, as they are shipped.
@@ -59,6 +61,9 @@ func (s *Scenario) configureTraining() error {
 			return fmt.Errorf("AS_SEND_LAT=%s is not a number of microseconds", t.SendLatency)
 		}
 		s.Simulator, job["sendDelay"] = "SimAI", param.Value{Number: micros / 1e6, Where: "AS_SEND_LAT"}
+		if len(t.Unhonoured) > 0 {
+			s.Warnings = append(s.Warnings, strings.Join(t.Unhonoured, ", ")+": not honoured; collectives run as rings, without NVLS and PXN")
+		}
 		gpus := 0 // SimAI runs the workload on all of the topology's, whatever its all_gpus says
 		for _, node := range s.Setup.Nodes {
 			if node.Kind == fabric.RDMAHost {

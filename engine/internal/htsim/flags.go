@@ -17,7 +17,7 @@ var arity = func() map[string]int {
 	for count, names := range []string{
 		`-sender_cc_only -sender_cc -receiver_cc_only -receiver_cc -conn_reuse -disable_trim -disable_fd -debug -sleek -oversubscribed_cc
 		-force_disable_oversubscribed_cc -enable_accurate_base_rtt -disable_base_rtt_update_on_nack`,
-		`-tm -topo -end -nodes -tiers -planes -seed -mtu -linkspeed -hop_latency -switch_latency -failed -q -queue_size_bdp_factor -cwnd -qa_gate
+		`-tm -goal -topo -end -nodes -tiers -planes -seed -mtu -linkspeed -hop_latency -switch_latency -failed -q -queue_size_bdp_factor -cwnd -qa_gate
 		-target_q_delay -sack_threshold -sender_cc_algo -load_balancing_algo -paths -strat -ar_granularity -ar_sticky_delta -ar_method
 		-queue_type -host_queue_type -trimsize -pcie -Ai -Md -alpha -o -log -logtime -logtime_us`,
 		`-ecn`,

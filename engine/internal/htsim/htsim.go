@@ -8,6 +8,7 @@ import (
 	"maps"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/fncc-sim/fncc/engine/internal/foreign"
@@ -44,24 +45,18 @@ func Load(f *Flags, o Options, registry *cc.Registry) (*Scenario, error) {
 	scheme, err := registry.Lookup(cmp.Or(o.Scheme, ownScheme))
 	if err != nil {
 		return nil, fmt.Errorf("--cc: %w", err)
-	} else if !f.has("-tm") {
-		return nil, errors.New("htsim needs a connection matrix: -tm FILE")
+	} else if f.has("-tm") == f.has("-goal") {
+		return nil, errors.New("htsim needs either a connection matrix, -tm FILE, or a schedule, -goal FILE")
 	}
 	s := &Scenario{flags: f, frame: units.Bytes(f.whole("-mtu", 4150, 256, 9064))}
 	s.Scenario = foreign.Scenario{
-		Origin: foreign.Origin{Simulator: "htsim", NetworkName: "HtsimScenario", Experiment: "htsim", Path: f.text("-tm", ""), PathKey: "matrix"},
+		Origin: foreign.Origin{Simulator: "htsim", NetworkName: "HtsimScenario", Experiment: "htsim", Path: f.text("-tm", f.text("-goal", "")), PathKey: "matrix"},
 		Setup:  &fabric.Setup{Controller: "controller", ReadFile: o.Read, Seed: uint64(f.whole("-seed", 13, 0, math.MaxInt32))},
 		Scheme: scheme.Name, Limit: units.FromSeconds(f.number("-end", 1000, 1e-6, 1e6*units.MaxTime.Seconds()) / 1e6), SwitchParams: param.Given{}, Reword: reword,
 	}
-	text, err := s.readText("-tm")
-	if err != nil {
+	s.Setup.Params = map[string]param.Given{"": {"scheme": {Text: scheme.Name}, "framing": {Text: "htsim"}, "payload": {Number: float64(s.frame - headerSize)}}}
+	if err := s.readTraffic(o.StartUnit); err != nil {
 		return nil, err
-	} else if s.matrix, err = matrix.Parse(s.Path, text, o.StartUnit); err != nil {
-		return nil, fmt.Errorf("%s", strings.Replace(err.Error(), "older files count picoseconds", "for an older file, give --start-unit ps", 1))
-	}
-	s.Setup.Params = map[string]param.Given{
-		"":      {"scheme": {Text: scheme.Name}, "framing": {Text: "htsim"}, "payload": {Number: float64(s.frame - headerSize)}},
-		"flows": {"file": {Text: s.Path}, "startUnit": {Number: o.StartUnit.Seconds()}},
 	}
 	rate := units.BitRate(f.number("-linkspeed", 100_000, 1, 1e8) * 1e6)
 	network, err := s.buildNetwork(rate)
@@ -77,6 +72,27 @@ func Load(f *Flags, o Options, registry *cc.Registry) (*Scenario, error) {
 	return s, f.err
 }
 
+func (s *Scenario) readTraffic(startUnit units.Time) error {
+	if s.flags.has("-goal") { // of ATLAHS's fork
+		s.matrix = &matrix.Matrix{}
+		s.Setup.Params["job"] = param.Given{"file": {Text: s.Path}, "rule": {Text: "matched"}}
+		s.Notes = append(s.Notes, "-goal: the schedule runs on Ultra Ethernet's transport, and a send waits for its CPU; ATLAHS's htsim differs in both")
+		return nil
+	}
+	text, err := s.readText("-tm")
+	if err != nil {
+		return err
+	} else if s.matrix, err = matrix.Parse(s.Path, text, startUnit); err != nil {
+		return fmt.Errorf("%s", strings.Replace(err.Error(), "older files count picoseconds", "for an older file, give --start-unit ps", 1))
+	}
+	s.Setup.Params["flows"] = param.Given{"file": {Text: s.Path}, "startUnit": {Number: startUnit.Seconds()}}
+	if at := slices.IndexFunc(s.matrix.Connections, func(c matrix.Connection) bool { return c.Start > s.Limit }); at >= 0 && startUnit > 1 {
+		late := s.matrix.Connections[at]
+		s.Warnings = append(s.Warnings, fmt.Sprintf("%s:%d: this flow starts at %v, after -end; if the file counts picoseconds, as older ones do, give --start-unit ps", s.Path, late.Line, late.Start))
+	}
+	return nil
+}
+
 func (s *Scenario) readText(flag string) (string, error) {
 	path := s.flags.text(flag, "")
 	data, err := s.Setup.ReadFile(path)
@@ -87,11 +103,15 @@ func (s *Scenario) readText(flag string) (string, error) {
 }
 
 func (s *Scenario) readTree(rate units.BitRate) (*tree, error) {
-	f, hosts := s.flags, s.matrix.Nodes
-	if nodes := f.whole("-nodes", hosts, 0, math.MaxInt32); nodes != hosts && nodes != 0 {
+	f := s.flags
+	nodes := f.whole("-nodes", 0, 0, math.MaxInt32)
+	hosts := cmp.Or(s.matrix.Nodes, nodes)
+	if nodes != hosts && nodes != 0 {
 		f.fail("-nodes", "the matrix has %d", hosts)
 	}
-	if !f.has("-topo") {
+	if !f.has("-topo") && hosts == 0 {
+		return nil, errors.New("-goal needs -topo or -nodes")
+	} else if !f.has("-topo") {
 		micros := func(flag string, usual float64) units.Time {
 			return units.FromSeconds(f.number(flag, usual, 0, 1e6) / 1e6)
 		}
@@ -102,8 +122,8 @@ func (s *Scenario) readTree(rate units.BitRate) (*tree, error) {
 		return nil, err
 	}
 	t, err := parseTree(f.text("-topo", ""), text)
-	if err == nil && t.hosts != hosts {
-		err = fmt.Errorf("%s: the topology has %d nodes, but the matrix %s has %d", t.where, t.hosts, s.Path, hosts)
+	if err == nil && t.hosts != hosts && hosts != 0 {
+		err = fmt.Errorf("%s: the topology has %d nodes, but %s has %d", t.where, t.hosts, map[bool]string{true: "-nodes", false: "the matrix " + s.Path}[f.has("-goal")], hosts)
 	}
 	return t, err
 }
@@ -120,7 +140,7 @@ func (s *Scenario) buildNetwork(rate units.BitRate) (*tree, error) {
 	if links := t.tiers[0].rate; rate < links {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("%s: as in htsim, the hosts send at the %v of -linkspeed, although their links have %v", t.tiers[0].where, rate, links))
 		for host := range t.hosts {
-			s.Setup.Nodes[host].Ports[0].Params = param.Given{"derate": {Number: float64(rate) / float64(links)}}
+			s.Setup.Nodes[host].Ports[0].Params = param.Given{"nicRate": {Number: float64(rate)}}
 		}
 	} else if rate > links {
 		s.Warnings = append(s.Warnings, fmt.Sprintf("%s: -linkspeed is not honoured: hosts, windows and queues go by the links' %v, not by %v", t.tiers[0].where, links, rate))
@@ -165,12 +185,14 @@ func (s *Scenario) chooseBalancer(scheme cc.Scheme) {
 			f.fail("-ar_granularity", "expected packet or flow")
 		} else if strategy == "ecmp_host_ar" {
 			by = "hybrid"
+			given["senders"] = param.Value{Text: s.sendersBalancer()}
+			f.set(given, "paths", "-paths", 1)
 		}
 		given["by"] = param.Value{Text: by}
 		f.set(given, "flowletGap", "-ar_sticky_delta", 1e-6)
 		fallthrough
 	case name != "":
-		if f.values["-load_balancing_algo"] != nil && f.values["-load_balancing_algo"][0] == "oblivious" && strategy != "ecmp_host_ar" {
+		if f.values["-load_balancing_algo"] != nil && f.values["-load_balancing_algo"][0] == "oblivious" {
 			f.has("-load_balancing_algo") // where switches choose, it changes nothing for data
 		}
 	case strategy != "ecmp_host":
@@ -178,15 +200,20 @@ func (s *Scenario) chooseBalancer(scheme cc.Scheme) {
 	case scheme.Name != ownScheme && !f.has("-load_balancing_algo") && !f.has("-paths"):
 		return // the scheme's own
 	default:
-		name, flag = f.text("-load_balancing_algo", "mixed"), "-load_balancing_algo"
-		if !strings.Contains(" oblivious reps bitmap mixed ", " "+name+" ") {
-			f.fail(flag, "expected oblivious, reps, bitmap or mixed")
-		}
+		name, flag = s.sendersBalancer(), "-load_balancing_algo"
 		if f.set(given, "paths", "-paths", 1); given["paths"].Number == 1 {
 			name, given = "ecmp", nil
 		}
 	}
 	s.Setup.Params[""]["balancer"], s.Setup.Params[name] = param.Value{Text: name, Where: f.where(flag)}, given
+}
+
+func (s *Scenario) sendersBalancer() string {
+	name := s.flags.text("-load_balancing_algo", "mixed")
+	if !slices.Contains([]string{"oblivious", "reps", "bitmap", "mixed"}, name) {
+		s.flags.fail("-load_balancing_algo", "expected oblivious, reps, bitmap or mixed")
+	}
+	return name
 }
 
 // sizeQueues derives what htsim derives from the longest path.
@@ -204,8 +231,11 @@ func (s *Scenario) sizeQueues(scheme cc.Scheme, network *tree, rate units.BitRat
 	}
 	limit := frame * f.number("-q", bdp*cmp.Or(f.number("-queue_size_bdp_factor", 0, 0, 1e6), factor), 2, 1e9)
 	maps.Copy(s.SwitchParams, param.Given{
-		"queueLimit": {Number: limit, Where: f.where("-q")}, "trimming": {Number: param.Flag(factor == 1).Number, Where: "htsim"}, "headerWeight": {Number: 100_000},
+		"queueLimit": {Number: limit, Where: f.where("-q")}, "trimming": {Number: param.Flag(factor == 1).Number, Where: "htsim"},
 	})
+	if factor == 1 {
+		s.SwitchParams["headerWeight"] = param.Value{Number: 100_000}
+	}
 	maps.Copy(controller, param.Given{
 		"recovery": {Text: "selective"}, "retryLimit": {Number: 10_000}, "priorityAcks": param.Flag(true),
 		"retransmitTimeout": {Number: 15e-6 + 6*8*limit/float64(rate), Where: "htsim's timeout"},

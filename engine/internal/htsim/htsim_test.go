@@ -14,8 +14,8 @@ import (
 const (
 	someFlows = "Nodes 8\nConnections 2\nTriggers 1\nFailures 1\n0->7 id 1 start 0 size 9 send_done_trigger 1\n1->2 trigger 1 size 9\ntrigger id 1 barrier count 1\n" +
 		"failure switch_type AGG switch_id 1 link_id 3\n"
-	threeTiers = "Nodes 8\nTiers 3\nPodsize 4\nTier 0\nDownlink_speed_Gbps 100\nRadix_Down 2\nRadix_Up 2\nTier 1\nDownlink_speed_Gbps 100\nRadix_Down 2\nRadix_Up 4\n" +
-		"Tier 2\nDownlink_speed_Gbps 50\nRadix_Down 4\nBundle 2\n"
+	threeTiers = "Nodes 8\nTiers 3\nPodsize 4\nTier 0\nDownlink_speed_Gbps 100\nRadix_Down 2\nRadix_Up 2\nDownlink_Latency_ns 0\nTier 1\nDownlink_speed_Gbps 100\nRadix_Down 2\nRadix_Up 4\nDownlink_Latency_ns 0\n" +
+		"Tier 2\nDownlink_speed_Gbps 50\nRadix_Down 4\nBundle 2\nDownlink_Latency_ns 0\n"
 )
 
 func load(matrix, topology string, more ...string) (*Scenario, error) {

@@ -3,6 +3,7 @@ package htsim
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -24,6 +25,7 @@ type tier struct {
 	rate             units.BitRate
 	delay, latency   units.Time // of a link, and of a switch
 	down, up, bundle int
+	keys             []string // that its section has
 }
 
 // tree is a fat-tree of two or three tiers.
@@ -70,6 +72,11 @@ func parseTree(path, text string) (*tree, error) {
 	if t.hosts == 0 || t.podSize == 0 || tiers < 2 || tiers > 3 || len(t.tiers) != tiers {
 		return nil, fmt.Errorf("%s: a topology needs Nodes, Podsize, Tiers of 2 or 3, and a section for each tier", t.where)
 	}
+	for _, tier := range t.tiers {
+		if !slices.Contains(tier.keys, "downlink_latency_ns") {
+			return nil, fmt.Errorf("%s: the tier needs Downlink_Latency_ns, as in htsim", tier.where)
+		}
+	}
 	return t, nil
 }
 
@@ -87,6 +94,10 @@ func (t *tree) set(where string, fields []string, tiers *int) error {
 		own = &t.tiers[len(t.tiers)-1]
 		counts = map[string]*int{"radix_down": &own.down, "radix_up": &own.up, "bundle": &own.bundle}
 	}
+	if key != "tier" && slices.Contains(own.keys, key) {
+		return fmt.Errorf("the tier has %s twice", fields[0])
+	}
+	own.keys = append(own.keys, key)
 	switch {
 	case counts[key] != nil && (value != math.Trunc(value) || value > fabric.MaxNodes):
 		return fmt.Errorf("%s must be a whole number up to %d", fields[0], fabric.MaxNodes)

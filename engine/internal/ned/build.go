@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/fncc-sim/fncc/engine/internal/expr"
-	"github.com/fncc-sim/fncc/engine/internal/ini"
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/fabric"
 	"github.com/fncc-sim/fncc/gokernels/param"
+	"github.com/fncc-sim/fncc/internal/expr"
+	"github.com/fncc-sim/fncc/internal/ini"
 )
 
 // Limits of the module tree.
@@ -48,6 +48,8 @@ type builder struct {
 	parsed   map[*ini.Entry]*expr.Expr
 	applied  map[*assignment]bool
 	fixedAt  map[*ini.Entry]string // where NED has fixed all that an entry matches; "" if it has not
+	hiddenAt map[*ini.Entry]string // where an entry of the same section takes all that it matches; "" if none does
+	idlePart map[*ini.Entry]string // a scheme or a balancer that it matches, and that the study does not use; "" if a sweep may
 	warned   map[string]bool
 
 	hostSpecs, switchSpecs            []param.Spec
@@ -73,9 +75,10 @@ func Build(library *Library, run *ini.Run, registry *cc.Registry) (*Network, err
 		return nil, entry.Errorf("%s is not declared as a network", d.name)
 	}
 	b := &builder{
-		Network: Network{Name: d.name, Setup: &fabric.Setup{Where: entry.Where, Params: map[string]param.Given{}}},
+		Network: Network{Name: d.name, Setup: &fabric.Setup{Where: entry.Where, Params: map[string]param.Given{}, Swept: run.Swept()}},
 		library: library, registry: registry, run: run, hostSpecs: fabric.HostModule().Params, switchSpecs: fabric.SwitchModule().Params,
 		parsed: map[*ini.Entry]*expr.Expr{}, applied: map[*assignment]bool{}, fixedAt: map[*ini.Entry]string{}, warned: map[string]bool{},
+		hiddenAt: map[*ini.Entry]string{}, idlePart: map[*ini.Entry]string{},
 	}
 	root := &instance{builder: b, path: d.name, index: noIndex, layers: layersOf(lineage), kind: &moduleKind{lineage: lineage}}
 	b.modules = []*instance{root}
@@ -267,7 +270,13 @@ func (in *instance) createController(name, where string) (err error) {
 		// A sweep sets the parameters of schemes and balancers that this run does not use.
 		for _, name := range part.names() {
 			part.fromNED(name)
-			in.run.Matches(part.path, name)
+			for _, e := range in.run.Matches(part.path, name) {
+				if _, seen := in.idlePart[e]; fabric.MaySweep(in.registry, m.Name, in.Setup.Swept) {
+					in.idlePart[e] = ""
+				} else if !seen {
+					in.idlePart[e] = m.Name
+				}
+			}
 		}
 	}
 	return nil

@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fncc-sim/fncc/engine/internal/expr"
-	"github.com/fncc-sim/fncc/engine/internal/ini"
 	"github.com/fncc-sim/fncc/gokernels/param"
+	"github.com/fncc-sim/fncc/internal/expr"
+	"github.com/fncc-sim/fncc/internal/ini"
 )
 
 // noIndex is the index of a module that is in no vector.

@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fncc-sim/fncc/engine/internal/ini"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/textfile"
+	"github.com/fncc-sim/fncc/internal/ini"
 	shipped "github.com/fncc-sim/fncc/ned"
 )
 

@@ -8,9 +8,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/fncc-sim/fncc/engine/internal/ini"
 	"github.com/fncc-sim/fncc/gokernels/fabric"
 	"github.com/fncc-sim/fncc/gokernels/schemes"
+	"github.com/fncc-sim/fncc/internal/ini"
 )
 
 const header = "import fncc.*;\nimport fncc.networks.*;\n"

@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fncc-sim/fncc/engine/internal/expr"
-	"github.com/fncc-sim/fncc/engine/internal/ini"
 	"github.com/fncc-sim/fncc/gokernels/param"
+	"github.com/fncc-sim/fncc/internal/expr"
+	"github.com/fncc-sim/fncc/internal/ini"
 )
 
 type parser struct {

@@ -5,9 +5,9 @@ package ned
 import (
 	"strings"
 
-	"github.com/fncc-sim/fncc/engine/internal/expr"
-	"github.com/fncc-sim/fncc/engine/internal/ini"
 	"github.com/fncc-sim/fncc/gokernels/param"
+	"github.com/fncc-sim/fncc/internal/expr"
+	"github.com/fncc-sim/fncc/internal/ini"
 )
 
 // file is a NED file whose types are split apart, but not yet parsed: a type

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fncc-sim/fncc/engine/internal/ini"
 	"github.com/fncc-sim/fncc/gokernels/fabric"
 	"github.com/fncc-sim/fncc/gokernels/param"
+	"github.com/fncc-sim/fncc/internal/ini"
 )
 
 // Parameters of our NED types that ask for something that only OMNeT++ can do, with the advice for each.
@@ -47,6 +47,15 @@ func (b *builder) noteEffect(entries []*ini.Entry, isOpen bool, fixed source) {
 		} else if !seen {
 			b.fixedAt[e] = fixed.where
 		}
+		// Another section and the command line replace a key on purpose.
+		first := entries[0]
+		if _, seen := b.hiddenAt[e]; !isOpen {
+			continue
+		} else if e.Section != first.Section || e.Section == "" || e.Value == first.Value {
+			b.hiddenAt[e] = ""
+		} else if !seen {
+			b.hiddenAt[e] = first.Where
+		}
 	}
 }
 
@@ -84,8 +93,14 @@ func (b *builder) checkKeys(known []string) error {
 		e := &b.run.Entries[i]
 		if e.Key == "network" {
 			networks++
-		} else if where := b.fixedAt[e]; where != "" {
-			unused = append(unused, fabric.UnusedKey{Key: e.Key, Where: e.Where, FixedAt: where})
+		}
+		key := fabric.UnusedKey{Key: e.Key, Where: e.Where, ShadowedAt: b.hiddenAt[e]}
+		var matches bool
+		if key.FixedAt, matches = b.fixedAt[e]; !matches {
+			key.Part = b.idlePart[e]
+		}
+		if key.FixedAt+key.ShadowedAt+key.Part != "" {
+			unused = append(unused, key)
 		}
 	}
 	for _, e := range b.run.Unused() {

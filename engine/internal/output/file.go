@@ -3,10 +3,9 @@ package output
 
 import (
 	"bufio"
-	"cmp"
-	"errors"
+	"context"
 	"fmt"
-	"io/fs"
+	"io"
 	"os"
 	"path/filepath"
 )
@@ -22,27 +21,41 @@ type File struct {
 	buffer *bufio.Writer
 	err    error
 	direct bool // a device or a pipe, which must not be replaced
+
+	lock      io.Closer // nil if it is direct
+	hasHeader bool      // with the date, which sum leaves out
+	sum       checksum
 }
 
-// Create makes the file and its folder.
-func Create(path string) (*File, error) {
+// create makes the file and its folder. It waits while another run writes the same file.
+func create(ctx context.Context, path string, warn func(string)) (*File, error) {
 	f, name := &File{Path: path}, path+partial
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		f.direct, name = true, path
-	}
 	err := os.MkdirAll(filepath.Dir(path), 0o777)
+	if info, statErr := os.Stat(path); statErr == nil && !info.Mode().IsRegular() {
+		f.direct, name = true, path
+	} else if err == nil {
+		f.lock, err = lock(ctx, name, func() { warn("another run is writing " + path + "; waiting for it") })
+	}
 	if err == nil {
 		f.file, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
 	}
 	if err != nil {
+		f.unlock()
 		return nil, fmt.Errorf("cannot write %s: %w", path, err)
 	}
 	f.buffer = bufio.NewWriterSize(f.file, 1<<16)
 	return f, nil
 }
 
+func (f *File) unlock() {
+	if f.lock != nil {
+		_ = f.lock.Close() // nothing was written through it
+	}
+}
+
 // Add appends bytes. A failure shows in Err and in Commit.
 func (f *File) Add(data []byte) {
+	_, _ = f.sum.Write(data) // it cannot fail
 	if _, err := f.buffer.Write(data); err != nil && f.err == nil {
 		f.err = fmt.Errorf("cannot write %s: %w", f.Path, err)
 	}
@@ -55,62 +68,3 @@ func (f *File) Printf(format string, args ...any) {
 
 // Err returns the first failure.
 func (f *File) Err() error { return f.err }
-
-// Set is the files of one run. The first is the one whose presence means that all are whole.
-type Set []*File
-
-// Create adds a file to the set.
-func (s *Set) Create(path string) (*File, error) {
-	for _, f := range *s {
-		if filepath.Clean(f.Path) == filepath.Clean(path) && !f.direct {
-			return nil, fmt.Errorf("two outputs of one run would go to %s", path)
-		}
-	}
-	f, err := Create(path)
-	if err == nil {
-		*s = append(*s, f)
-	}
-	return f, err
-}
-
-// Discard removes what has not been committed.
-func (s *Set) Discard() {
-	for _, f := range *s {
-		// There is an error to report already, or none to be had.
-		if _ = f.file.Close(); !f.direct {
-			_ = os.Remove(f.Path + partial)
-		}
-	}
-}
-
-// Commit gives the files their names, once all have been written in full.
-func (s *Set) Commit() error {
-	files := *s
-	for _, f := range files {
-		if err := cmp.Or(f.buffer.Flush(), f.file.Close()); err != nil {
-			return fmt.Errorf("cannot write %s: %w", f.Path, err)
-		}
-	}
-	if len(files) > 1 && !files[0].direct {
-		if err := Remove(files[0].Path); err != nil {
-			return err
-		}
-	}
-	for i := len(files) - 1; i >= 0; i-- {
-		if f := files[i]; !f.direct {
-			if err := os.Rename(f.Path+partial, f.Path); err != nil {
-				return err
-			}
-		}
-	}
-	*s = nil
-	return nil
-}
-
-// Remove deletes a file if it exists.
-func Remove(path string) error {
-	if err := os.Remove(path); !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	return nil
-}

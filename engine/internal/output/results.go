@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -63,6 +62,7 @@ func (f *File) WriteHeader(h Header) {
 		f.Line("config", c[0], c[1])
 	}
 	f.Line("")
+	f.hasHeader, f.sum = true, checksum{}
 }
 
 // WriteScalar writes a scalar of a network.
@@ -74,16 +74,6 @@ func (f *File) WriteScalar(network string, s fabric.Scalar) {
 	for _, a := range s.Attributes {
 		f.Line("attr", a[0], a[1])
 	}
-}
-
-// IsFinished reports whether a scalar file holds a complete run with these attributes.
-func IsFinished(path string, attributes [][2]string) bool {
-	data, err := os.ReadFile(path)
-	_, rest, found := bytes.Cut(data, []byte(" runComplete 1\n"))
-	for _, a := range attributes {
-		found = found && bytes.Contains(rest, []byte("attr "+a[0]+" "+quote(a[1])+"\n"))
-	}
-	return err == nil && found
 }
 
 // appendNumber writes as C's %.14g does.

@@ -9,13 +9,13 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fncc-sim/fncc/engine/internal/ini"
 	"github.com/fncc-sim/fncc/engine/internal/ned"
 	"github.com/fncc-sim/fncc/engine/internal/output"
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/fabric"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/textfile"
+	"github.com/fncc-sim/fncc/internal/ini"
 )
 
 // Study is a config whose runs can be turned into jobs.
@@ -46,7 +46,7 @@ func (s *Study) Tasks(numbers []int) ([]Task, error) {
 		}
 		tasks = append(tasks, Task{
 			Name:    fmt.Sprintf("%s run %d (%s)", s.Config.Name, number, s.Config.Describe(number)),
-			Prepare: func() (*Job, []string, error) { return s.prepare(number) },
+			Prepare: func() (*Job, error) { return s.prepare(number) },
 		})
 	}
 	return tasks, nil
@@ -75,40 +75,40 @@ func (s *Study) nedFolders(r *ini.Run) (folders []ned.Folder) {
 	return folders
 }
 
-func (s *Study) prepare(number int) (*Job, []string, error) {
+func (s *Study) prepare(number int) (*Job, error) {
 	r, err := s.Config.Run(number)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if e := r.Option("simtime-resolution"); e != nil && !slices.Contains([]string{"ps", "1ps", "-12"}, e.Text()) {
-		return nil, nil, e.Errorf("the models need simtime-resolution = ps")
+		return nil, e.Errorf("the models need simtime-resolution = ps")
 	}
 	library, err := ned.NewLibrary(s.nedFolders(r)...)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	built, err := ned.Build(library, r, s.Registry)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	job := &Job{NetworkName: built.Name, Header: headerOf(r), Parameters: built.Parameters, Enabled: r.Enabled}
 	job.ScalarFile, job.VectorFile = outputFiles(r)
 	seed, seedErr := r.Value("seed-set", param.KindInt, "", float64(number))
 	warmup, warmupErr := r.Time("warmup-period")
 	if job.Limit, err = r.Time("sim-time-limit"); cmp.Or(seedErr, warmupErr, err) != nil {
-		return nil, nil, cmp.Or(seedErr, warmupErr, err)
+		return nil, cmp.Or(seedErr, warmupErr, err)
 	} else if e := r.Option("sim-time-limit"); e != nil && e.Value != "" && job.Limit == 0 {
-		return nil, nil, e.Errorf("sim-time-limit must be above 0s")
+		return nil, e.Errorf("sim-time-limit must be above 0s")
 	}
 	built.Setup.Seed, built.Setup.Warmup, built.Setup.ReadFile = uint64(seed.Number), warmup, textfile.Read
+	built.Setup.Warnings = slices.Concat(r.Warnings(), built.Warnings)
 	if job.Network, err = fabric.New(built.Setup, s.Registry); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	warnings := slices.Concat(r.Warnings(), built.Warnings, job.Network.Warnings)
 	if err := job.Network.CheckAccelerated(); err != nil {
-		warnings = append(warnings, err.Error())
+		job.Network.Warnings = append(job.Network.Warnings, err.Error())
 	}
-	return job, warnings, nil
+	return job, nil
 }
 
 func headerOf(r *ini.Run) output.Header {

@@ -7,7 +7,6 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 	"sync/atomic"
@@ -21,6 +20,17 @@ import (
 
 // ErrInterrupted ends a run that was stopped by a signal. Its results are written, and marked incomplete.
 var ErrInterrupted = errors.New("interrupted")
+
+// errFinished ends a run whose files hold its results already.
+var errFinished = errors.New("finished earlier")
+
+// Options say how a job is run.
+type Options struct {
+	Threads  int
+	Resume   bool
+	Progress *Progress
+	Warn     func(message string)
+}
 
 // Job is one run that is ready to start.
 type Job struct {
@@ -36,8 +46,6 @@ type Job struct {
 	Extra Extra
 	// Report is called once the files are written. It may be nil.
 	Report func(*fabric.Results) error
-	// Reword puts a message into the terms of the user's files. It may be nil.
-	Reword func(string) string
 }
 
 // Extra is output beyond our own result files.
@@ -66,16 +74,10 @@ func (j *Job) identity() [][2]string {
 	return append(j.Network.Identity(), [2]string{"options", fmt.Sprintf("%x", options.Sum(nil)[:8])})
 }
 
-// IsFinished reports whether the job's files hold this very run, complete.
-func (j *Job) IsFinished() bool {
-	_, err := os.Stat(j.VectorFile)
-	return err == nil && output.IsFinished(j.ScalarFile, j.identity())
-}
-
 // writer holds a job's open files.
 type writer struct {
 	*Job
-	files            output.Set
+	files            *output.Set
 	scalars, samples *output.File
 	vectors          *output.Vectors
 	captures         map[[2]int]*output.File
@@ -84,16 +86,20 @@ type writer struct {
 
 // Run simulates the job and writes its files. It returns results also with an
 // error, if they were written: after a signal, a deadlock or a broken invariant.
-func (j *Job) Run(ctx context.Context, threads int, progress *Progress) (*fabric.Results, error) {
-	w := &writer{Job: j, captures: map[[2]int]*output.File{}}
+func (j *Job) Run(ctx context.Context, o Options) (*fabric.Results, error) {
+	w, progress := &writer{Job: j, files: output.NewSet(ctx, o.Warn), captures: map[[2]int]*output.File{}}, o.Progress
 	defer w.files.Discard()
-	if err := w.open(); err != nil {
+	if err := w.open(); err != nil && ctx.Err() != nil {
+		return nil, ErrInterrupted
+	} else if err != nil {
 		return nil, err
+	} else if o.Resume && w.files.AreFinished(j.identity()) {
+		return nil, errFinished
 	}
 	var stopped atomic.Bool
 	defer context.AfterFunc(ctx, func() { stopped.Store(true) })()
 	scheduler := sched.New(j.Network, sched.Options{
-		Threads: threads, Limit: j.Limit, Tap: w.capture, Collect: w.collect,
+		Threads: o.Threads, Limit: j.Limit, Tap: w.capture, Collect: w.collect,
 		Between: func(now units.Time) bool {
 			if w.vectors.FlushIfFull(); progress.wanted.Load() {
 				progress.wanted.Store(false)
@@ -114,7 +120,7 @@ func (j *Job) Run(ctx context.Context, threads int, progress *Progress) (*fabric
 		w.vectors.FlushIfFull()
 	})
 	scheduler.Drain()
-	if err := w.finish(results); err != nil {
+	if err := w.finish(results, ending.Interrupted); err != nil {
 		return nil, err
 	}
 	if j.Report != nil {
@@ -165,7 +171,7 @@ func (w *writer) open() (err error) {
 		w.captures[[2]int{c.Node, c.Port}] = file
 	}
 	if w.Extra != nil {
-		err = w.Extra.Open(&w.files)
+		err = w.Extra.Open(w.files)
 	}
 	return cmp.Or(w.err, err)
 }
@@ -192,22 +198,27 @@ func (w *writer) capture(at units.Time, node, port int, packet *fabric.Packet, i
 	file.Capture(at, &frame)
 }
 
-func (w *writer) finish(results *fabric.Results) error {
+func (w *writer) finish(results *fabric.Results, interrupted bool) error {
 	w.vectors.Flush()
+	if w.Extra != nil {
+		w.Extra.Close()
+	}
 	for _, s := range results.Scalars {
 		if s.Name == "runComplete" {
 			s.Attributes = append(s.Attributes, w.identity()[len(w.Network.Identity()):]...)
+			s.Attributes = append(s.Attributes, w.files.Checksums())
 		}
 		if w.enabled(w.NetworkName+"."+s.Module, s.Name, "scalar-recording") {
 			w.scalars.WriteScalar(w.NetworkName, s)
 		}
 	}
 	w.scalars.Line("")
-	if w.Extra != nil {
-		w.Extra.Close()
-	}
 	if w.err != nil {
 		return w.err
+	} else if interrupted && w.files.WouldReplaceComplete() {
+		return w.files.CommitAside()
+	} else if err := w.files.KeepOtherStudy(w.Header.Attributes["inifile"], w.Network.Digest()); err != nil {
+		return err
 	}
 	if err := w.files.Commit(); err != nil {
 		return err

@@ -20,7 +20,7 @@ import (
 // Task is a run that has not been set up yet.
 type Task struct {
 	Name    string
-	Prepare func() (job *Job, warnings []string, err error)
+	Prepare func() (*Job, error)
 }
 
 // Sweep runs tasks side by side and reports on them.
@@ -85,20 +85,15 @@ func (s *Sweep) Run(ctx context.Context, tasks []Task) error {
 
 func (s *Sweep) runTask(ctx context.Context, task Task, cores int) error {
 	started := time.Now()
-	job, warnings, err := task.Prepare()
+	job, err := task.Prepare()
 	if err != nil {
 		return err
 	}
-	for _, warning := range warnings {
+	for _, warning := range job.Network.Warnings {
 		s.warn(warning)
 	}
 	for _, note := range job.Network.Notes {
 		s.sayOnce(s.Out, note)
-	}
-	if s.Resume && job.IsFinished() {
-		s.locked(func() { s.skipped++ })
-		s.say(s.Out, "%s: finished earlier, skipped\n", task.Name)
-		return nil
 	}
 	threads, progress := cmp.Or(s.Threads, job.Network.Threads()), &Progress{}
 	if threads == 0 {
@@ -106,17 +101,17 @@ func (s *Sweep) runTask(ctx context.Context, task Task, cores int) error {
 	}
 	s.locked(func() { s.running[progress] = true })
 	defer s.locked(func() { delete(s.running, progress) })
-	results, err := job.Run(ctx, threads, progress)
-	if results != nil && job.Reword != nil {
-		for i, remark := range results.Remarks {
-			results.Remarks[i] = job.Reword(remark)
-		}
-		if err != nil && !errors.Is(err, ErrInterrupted) {
-			err = errors.New(job.Reword(err.Error()))
-		}
+	results, err := job.Run(ctx, Options{Threads: threads, Resume: s.Resume, Progress: progress, Warn: s.warn})
+	if errors.Is(err, errFinished) {
+		s.locked(func() { s.skipped++ })
+		s.say(s.Out, "%s: finished earlier, skipped\n", task.Name)
+		return nil
+	} else if results == nil {
+		return err
 	}
-	if results != nil {
-		s.report(task, results, time.Since(started))
+	s.report(task, results, time.Since(started))
+	if reword := job.Network.Setup.Reword; reword != nil && err != nil && !errors.Is(err, ErrInterrupted) {
+		return errors.New(reword(err.Error()))
 	}
 	return err
 }

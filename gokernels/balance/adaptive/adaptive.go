@@ -7,6 +7,10 @@ import (
 	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/balance"
+	"github.com/fncc-sim/fncc/gokernels/balance/bitmap"
+	"github.com/fncc-sim/fncc/gokernels/balance/mixed"
+	"github.com/fncc-sim/fncc/gokernels/balance/oblivious"
+	"github.com/fncc-sim/fncc/gokernels/balance/reps"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
@@ -28,6 +32,8 @@ func Balancer() balance.Balancer {
 				"packet", "flowlet", "hybrid").From(source),
 			param.Time("flowletGap", 10*units.Microsecond, "Silence after which a flow may move, with a chance of one half.").Range(0, 1).From(source),
 			param.Time("levelLifetime", 100*units.Nanosecond, "How long a port's level is reused.").Range(0, 1).From(source),
+			param.Choice("senders", "A balancer that also runs at the senders, as under htsim's ecmp_host_ar.", "ecmp", "oblivious", "reps", "bitmap", "mixed").From(source),
+			param.Int("paths", 64, "The entropy values of a flow under that balancer; a power of two.").Range(1, balance.Entropies).From(source),
 		},
 		New: newParts,
 	}
@@ -37,6 +43,17 @@ func newParts(v param.Values, net balance.Network) (balance.Parts, error) {
 	parts, by := balance.Parts{Grain: balance.ByPacket}, v.Text("by")
 	if by == "flowlet" {
 		parts.Grain = balance.ByFlowlet
+	}
+	for _, b := range []balance.Balancer{oblivious.Balancer(), reps.Balancer(), bitmap.Balancer(), mixed.Balancer()} {
+		if b.Name != v.Text("senders") {
+			continue
+		}
+		own, _ := param.Resolve(b.Params, param.Given{"paths": v.Get("paths")}) // it has the same range here
+		atSender, err := b.New(own, net)
+		if err != nil {
+			return parts, err
+		}
+		parts.NewSender, parts.Grain = atSender.NewSender, max(parts.Grain, atSender.Grain)
 	}
 	gap, lifetime := v.Time("flowletGap"), v.Time("levelLifetime")
 	parts.NewChooser = func(s balance.Switch) balance.Chooser {

@@ -1,6 +1,8 @@
 package homa
 
 import (
+	"slices"
+
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/order"
 	"github.com/fncc-sim/fncc/gokernels/units"
@@ -13,6 +15,11 @@ type receiver struct {
 	firsts order.Heap[*peer]
 	opened int64
 	chosen []*peer
+
+	arrivedAt    [maxLevels]units.Time // the latest packet of each level
+	lastArrival  units.Time
+	busySince    units.Time // packets have come with no longer pause than longestPause
+	longestPause units.Time
 }
 
 type peer struct {
@@ -42,7 +49,9 @@ func (r *receiver) OpenFlow(_ units.Time, inlet cc.Inlet) cc.FlowReceiver {
 		r.peers[inlet.Sender()] = p
 	}
 	r.opened++
-	m := &message{receiver: r, inlet: inlet, peer: p, blind: r.blind(inlet.Flow()), age: r.opened}
+	flow := inlet.Flow()
+	r.longestPause = inlet.LineRate().TimeFor(4 * flow.Frame)
+	m := &message{receiver: r, inlet: inlet, peer: p, blind: r.blind(flow), age: r.opened}
 	m.entry.Value = m
 	return m
 }
@@ -97,6 +106,7 @@ func (m *message) grant(now units.Time, granted int64, level int) {
 }
 
 func (m *message) OnData(now units.Time, data cc.Data) cc.Reply {
+	m.noteArrival(now, data.Header.Label)
 	if m.length == 0 {
 		m.length = int64(data.Header.Value)
 		m.granted = min(m.length, m.blind)
@@ -112,13 +122,26 @@ func (m *message) OnData(now units.Time, data cc.Data) cc.Reply {
 	return cc.Reply{WakeAt: m.resendAt}
 }
 
+func (m *message) noteArrival(now units.Time, level uint8) {
+	if now-m.lastArrival > m.longestPause {
+		m.busySince = now
+	}
+	m.arrivedAt[level%maxLevels], m.lastArrival = now, now
+}
+
+// isStarved reports whether higher levels have filled the link for half the wait or more. This rule is ours:
+// asking again would then only add copies to the switch's queue, for as long as the starving lasts.
+func (m *message) isStarved(now units.Time) bool {
+	return now-m.lastArrival <= m.longestPause && now-max(m.busySince, slices.Max(m.arrivedAt[:m.level+1])) >= m.patience/2
+}
+
 func (m *message) OnControl(now units.Time, _ cc.Control) cc.Reply {
 	m.heard(now)
 	return cc.Reply{WakeAt: m.resendAt}
 }
 
 func (m *message) OnTimer(now units.Time) cc.Reply {
-	if first, count := m.inlet.Missing(m.granted); count > 0 {
+	if first, count := m.inlet.Missing(m.granted); count > 0 && !m.isStarved(now) {
 		m.inlet.Send(cc.Control{Kind: resend, Value: uint32(first), Number: uint32(min(count, cc.NumberMask/maxLevels))*maxLevels + m.level})
 		m.inlet.Count(resends, 1)
 	}

@@ -58,6 +58,7 @@ type Port struct {
 type PortConfig struct {
 	route.Link
 	LossRate float64
+	NICRate  units.BitRate // 0 unless it is below the link's
 	Marking  cc.Marking
 	Headroom units.Bytes // per lossless priority
 	Shift    uint8

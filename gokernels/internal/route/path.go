@@ -47,3 +47,21 @@ func (r *Routes) Ends(srcHost, dstHost int, hash uint32) (src, dst End, joined b
 	}
 	return src, dst, joined
 }
+
+// Pairs returns all pairs of ports that Ends may choose, under some hash.
+func (r *Routes) Pairs(srcHost, dstHost int) (pairs [][2]End) {
+	var buffer [16]End
+	src, dst, _ := r.Ends(srcHost, dstHost, 0)
+	best, _ := r.Path(buffer[:0], src, dst, 0)
+	byIsland := r.graph.IsIsland(r.graph.Link(src).Peer)
+	for i, link := range r.graph.Nodes[srcHost].Links {
+		for j := range r.graph.Nodes[dstHost].Links {
+			from, to := End{src.Node, int32(i)}, End{dst.Node, int32(j)}
+			// Under spanning trees a path's length depends on the hash too.
+			if path, reached := r.Path(buffer[:0], from, to, 0); reached && (len(path) <= len(best) || r.Trees > 0) && (r.graph.IsIsland(link.Peer) || !byIsland) {
+				pairs = append(pairs, [2]End{from, to})
+			}
+		}
+	}
+	return pairs
+}

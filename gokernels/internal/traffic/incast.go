@@ -14,6 +14,7 @@ func incastGenerator() Generator {
 		"What each sender sends", makeIncast,
 		param.Int("senders", 0, "Number of senders.").AtLeast(1).Derive("all hosts but the receiver"),
 		param.Float("load", 0, "Let rounds arrive as a Poisson process that offers this part of all hosts' link rates; replaces rounds and interval.").Range(0, 10),
+		loadOfParam(),
 		param.Time("duration", 0, "For how long rounds arrive at that load.").AtLeast(1e-12).Derive("until poisson's arrivals end, or 1 ms without them"))
 }
 
@@ -39,6 +40,10 @@ func makeIncast(plan *Plan, world *World, v param.Values, hosts []Host, bytes un
 }
 
 func incastArrivals(plan *Plan, world *World, v param.Values, hosts []Host, bytesEach units.Bytes, senders int) ([]units.Time, error) {
+	hosts, err := ratedForLoad(hosts, v)
+	if err != nil {
+		return nil, err
+	}
 	start, usual := v.Time("start"), units.Millisecond
 	if plan.Load.End > start {
 		usual = plan.Load.End - start
@@ -53,7 +58,7 @@ func incastArrivals(plan *Plan, world *World, v param.Values, hosts []Host, byte
 	case rounds*float64(senders) > MaxFlows:
 		return nil, v.Blame(fmt.Sprintf("this would make %.0f flows; the limit is %d", rounds*float64(senders), MaxFlows), "duration", "load")
 	}
-	plan.Load.ask(world, hosts, v.Float("load"), start, duration)
+	plan.Load.ask(world, hosts, v, start, duration)
 	starts, rng := []units.Time{}, random.Stream(world.Seed, random.Incast, 1)
 	gap := func() float64 { return -math.Log(1-rng.Float64()) * float64(duration) / rounds }
 	for at := gap(); at < float64(duration); at += gap() {

@@ -68,7 +68,10 @@ type Operation struct {
 // Host is an RDMA host.
 type Host struct {
 	ID   int32
-	Rate units.BitRate
+	Rate units.BitRate // of all its links
+	// NICRate leaves out the links to its NVSwitch, which carry the flows to hosts with the same Server.
+	NICRate units.BitRate
+	Server  int32
 }
 
 // World is what generators know of the network.
@@ -123,6 +126,7 @@ func Build(world *World, given map[string]param.Given) (*Plan, error) {
 			return nil, err
 		}
 	}
+	plan.Load.warnOfOverload(world)
 	plan.sort()
 	return plan, nil
 }

@@ -15,6 +15,7 @@ func poissonGenerator() Generator {
 		Doc:  "Background load: each host starts flows as a Poisson process, each to another host chosen uniformly.",
 		Params: []param.Spec{
 			param.Float("load", 0, "Offered payload as a part of each host's link rate; 0 is off.").Range(0, 10),
+			loadOfParam(),
 			param.Text("sizes", "websearch", `Size distribution: "websearch", "hadoop", or a CDF file.`).From("FNCC paper"),
 			param.Size("sizeUnit", 1, "Bytes that a size of 1 in that file stands for, such as 1460B if it counts packets.").Range(1, 1e9),
 			param.Choice("drawing", "Draw a file's sizes in lines between its points or in steps at them; auto takes steps for Homa's form.", "auto", "lines", "steps"),
@@ -32,6 +33,9 @@ func addPoisson(plan *Plan, world *World, v param.Values) error {
 		return nil
 	}
 	hosts, err := world.SelectHosts(v)
+	if err == nil {
+		hosts, err = ratedForLoad(hosts, v)
+	}
 	if err != nil {
 		return err
 	}
@@ -47,7 +51,7 @@ func addPoisson(plan *Plan, world *World, v param.Values) error {
 	if err := plan.reserve(1.01 * load * capacityOf(hosts, duration) / mean); err != nil {
 		return v.Blame(err.Error(), "duration", "load")
 	}
-	plan.Load.ask(world, hosts, load, start, duration)
+	plan.Load.ask(world, hosts, v, start, duration)
 	for i, host := range hosts {
 		rng := random.Stream(world.Seed, random.Poisson, int(host.ID))
 		meanGap := mean * units.BitPicosPerByte / (load * float64(host.Rate))
@@ -84,6 +88,9 @@ func readSizes(world *World, v param.Values) (CDF, error) {
 		return nil, v.Errorf("sizeUnit", "sizeUnit makes flows larger than the limit of %v", units.Bytes(MaxFlowBytes))
 	}
 	world.Note(path + ": " + description)
+	if file.Skipped > 0 {
+		world.Warn(fmt.Sprintf("%s: rows with a share of 0 and a size above a later one's are left out: %d", path, file.Skipped))
+	}
 	if mean := cdf.Mean() / unit; file.StatedMean > 0 && math.Abs(mean/file.StatedMean-1) > 0.01 {
 		world.Warn(fmt.Sprintf("%s: its first line gives a mean of %g, but its rows give %.6g; the load follows the rows", path, file.StatedMean, mean))
 	}

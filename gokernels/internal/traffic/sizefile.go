@@ -14,6 +14,7 @@ type SizeFile struct {
 	Points     CDF
 	Form       string
 	StatedMean float64 // of Homa's form, else 0
+	Skipped    int     // rows of share 0 whose size is out of order
 }
 
 // ParseSizes reads rows of a size and a cumulative share that ends at 1 or at 100.
@@ -97,10 +98,13 @@ func (f *SizeFile) add(row numberRow, size, share int, inFractions bool) error {
 		return fmt.Errorf("the size %s is not from 0 to %g", row.cells[size], MaxFlowBytes)
 	case !(point.Percent >= 0 && numberIn(row, share) <= 100):
 		return fmt.Errorf("the share %s is not from 0 to 100", row.cells[share])
-	case len(f.Points) > 0:
-		if last := f.Points[len(f.Points)-1]; point.Bytes < last.Bytes || point.Percent < last.Percent {
-			return fmt.Errorf("the CDF falls: sizes and cumulative shares must not be less than those of the row above")
-		}
+	}
+	for last := len(f.Points) - 1; last >= 0 && f.Points[last].Percent == 0 && f.Points[last].Bytes > point.Bytes; last-- {
+		f.Points = f.Points[:last]
+		f.Skipped++
+	}
+	if last := len(f.Points) - 1; last >= 0 && (point.Bytes < f.Points[last].Bytes || point.Percent < f.Points[last].Percent) {
+		return fmt.Errorf("the CDF falls: sizes and cumulative shares must not be less than those of the row above")
 	}
 	f.Points = append(f.Points, point)
 	return nil

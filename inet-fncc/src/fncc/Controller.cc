@@ -32,14 +32,6 @@ void warn(const std::string &message)
         std::cerr << "warning: " << message << std::endl;
 }
 
-void warnOfSeedOptions()
-{
-    auto config = getEnvir()->getConfigEx();
-    for (const char *key : config->getMatchingConfigKeys("seed-*-*"))
-        warn(config->getConfigEntry(key).getSourceLocation().str() + ": " + key +
-             " seeds only OMNeT++'s own generators; traffic, paths and loss follow seed-set");
-}
-
 } // namespace
 
 Controller::~Controller()
@@ -110,7 +102,6 @@ void Controller::createNetwork()
         warn(warning);
     for (const auto &note : built.notes())
         std::cout << note << std::endl;
-    warnOfSeedOptions();
     declareOutputs(built);
     devices = description.devices;
     for (const auto &link : built.overrides())

@@ -29,7 +29,7 @@ void addValue(const cPar &parameter, pb::Parameters &parameters)
     // A default of ours is no place for a user to look.
     std::string where = parameter.getSourceLocation();
     if (where.find("fncc/base/") == std::string::npos && where.find("fncc/schemes/") == std::string::npos &&
-        where.find("fncc/balancers/") == std::string::npos)
+        where.find("fncc/balancers/") == std::string::npos && where.find("fncc/traffic/") == std::string::npos)
         value.set_where(where);
     value.set_dir(opp_nulltoempty(parameter.getBaseDirectory()));
 }
@@ -40,6 +40,19 @@ void addValues(const cModule *module, const google::protobuf::RepeatedPtrField<s
     for (const auto &name : names)
         if (module->hasPar(name.c_str())) // a study's copy of our NED files may be of an earlier release
             addValue(module->par(name.c_str()), parameters);
+}
+
+void describeConfig(pb::Setup &setup)
+{
+    auto config = getEnvir()->getConfigEx();
+    setup.set_ini_file(opp_nulltoempty(config->getFileName()));
+    for (const char *key : config->getMatchingConfigKeys("seed-*-*"))
+        setup.add_warnings(config->getConfigEntry(key).getSourceLocation().str() + ": " + key +
+                           " seeds only OMNeT++'s own generators; traffic, paths and loss follow seed-set");
+    for (const char *name : config->getIterationVariableNames()) {
+        std::string value = config->getVariable(name);
+        setup.add_swept(value.size() > 1 && value.front() == '"' ? value.substr(1, value.size() - 2) : value);
+    }
 }
 
 class Reader
@@ -186,6 +199,7 @@ NetworkDescription describeNetwork(cModule *controller)
     reader.addNodes();
     reader.addLinks();
     listUnusedKeys(controller, setup);
+    describeConfig(setup);
     return network;
 }
 

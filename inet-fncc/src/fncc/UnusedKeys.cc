@@ -57,7 +57,26 @@ std::string fixedAt(const std::string &key, const Owners &owners)
     return where;
 }
 
-bool isUsed(const std::string &key, const Owners &owners, const cModule *controller)
+// Returns the place of an earlier key with another value, if such keys take all that this one matches.
+std::string shadowedAt(const std::string &key, const char *value, const Owners &owners)
+{
+    std::string name = key.substr(key.rfind('.') + 1), where;
+    cPatternMatcher pattern(key.c_str(), true, true, true);
+    if (auto found = owners.find(name); found != owners.end())
+        for (const cComponent *component : found->second) {
+            std::string path = component->getFullPath();
+            if (!pattern.matches((path + "." + name).c_str()))
+                continue;
+            const auto &first = getEnvir()->getConfigEx()->getParameterEntry(path.c_str(), name.c_str(), true);
+            if (opp_strcmp(first.getValue(), value) == 0)
+                return "";
+            if (where.empty())
+                where = first.getSourceLocation().str();
+        }
+    return where;
+}
+
+bool matchesParameter(const std::string &key, const Owners &owners)
 {
     std::string name = key.substr(key.rfind('.') + 1);
     if (name == "typename" || name.find_first_of("*?{") != std::string::npos)
@@ -67,14 +86,21 @@ bool isUsed(const std::string &key, const Owners &owners, const cModule *control
         for (const cComponent *component : found->second)
             if (pattern.matches((component->getFullPath() + "." + name).c_str()))
                 return true;
-    // A sweep sets the parameters of schemes and balancers that this run does not use.
+    return false;
+}
+
+// Returns the schemes and balancers that the key would match, if the run used them.
+std::vector<std::string> partsOf(const std::string &key, const cModule *controller)
+{
+    std::vector<std::string> names;
+    cPatternMatcher pattern(key.c_str(), true, true, true);
     const pb::Catalog &catalog = GoLibrary::get().modules;
     for (const auto *parts : {&catalog.schemes(), &catalog.balancers()})
         for (const auto &part : *parts)
             for (const auto &parameter : part.parameters())
                 if (pattern.matches((controller->getFullPath() + "." + part.name() + "." + parameter).c_str()))
-                    return true;
-    return false;
+                    names.push_back(part.name());
+    return names;
 }
 
 bool hasOtherModels(const pb::Setup &setup, const Owners &owners)
@@ -112,7 +138,8 @@ void listUnusedPatterns(const cModule *controller, const Owners &owners, pb::Set
         std::istringstream source(type->getNedSource());
         std::smatch match;
         for (std::string line; std::getline(source, line);)
-            if (std::regex_match(line, match, assignment) && !isUsed("**." + match.str(1), owners, controller)) {
+            if (std::regex_match(line, match, assignment) && !matchesParameter("**." + match.str(1), owners) &&
+                partsOf("**." + match.str(1), controller).empty()) {
                 pb::UnusedKey *unused = setup.add_unused_keys();
                 unused->set_key(match.str(1));
                 unused->set_where(locateInFile(opp_nulltoempty(type->getSourceFileName()), match.str(1)));
@@ -142,12 +169,18 @@ void listUnusedKeys(cModule *controller, pb::Setup &setup)
             first.find_first_of("*?{") == std::string::npos)
             continue; // it names a base config's network
         std::string fixed = fixedAt(assignments[i], owners);
-        if (!fixed.empty() || !isUsed(assignments[i], owners, controller)) {
+        std::string shadow = fixed.empty() ? shadowedAt(assignments[i], assignments[i + 1], owners) : "";
+        bool matches = matchesParameter(assignments[i], owners);
+        if (!fixed.empty() || !shadow.empty() || !matches) {
             pb::UnusedKey *unused = setup.add_unused_keys();
             unused->set_key(assignments[i]);
             unused->set_where(locate(assignments[i]));
             unused->set_excused(excused);
             unused->set_fixed_at(fixed);
+            unused->set_shadowed_at(shadow);
+            if (!matches)
+                for (const auto &part : partsOf(assignments[i], controller))
+                    unused->add_parts(part);
         }
     }
     listUnusedPatterns(controller, owners, setup);

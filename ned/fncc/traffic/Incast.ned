@@ -12,6 +12,7 @@ module Incast
         double bytes @unit(B) = default(0B); // What each sender sends; 0 is off.
         int senders = default(-1); // Number of senders. -1 means: all hosts but the receiver.
         double load = default(0); // Let rounds arrive as a Poisson process that offers this part of all hosts' link rates; replaces rounds and interval.
+        string loadOf = default("links"); // What load is a part of: all of a host's links, or its NICs, where flows inside a server take an NVSwitch. One of "links", "nics".
         double duration @unit(s) = default(-1s); // For how long rounds arrive at that load. -1 means: until poisson's arrivals end, or 1 ms without them.
         double start @unit(s) = default(0s); // When the first round starts.
         int rounds = default(1); // Number of rounds.

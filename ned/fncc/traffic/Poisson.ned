@@ -10,6 +10,7 @@ module Poisson
     parameters:
         @display("i=block/source");
         double load = default(0); // Offered payload as a part of each host's link rate; 0 is off.
+        string loadOf = default("links"); // What load is a part of: all of a host's links, or its NICs, where flows inside a server take an NVSwitch. One of "links", "nics".
         string sizes = default("websearch"); // Size distribution: "websearch", "hadoop", or a CDF file. Default: FNCC paper.
         double sizeUnit @unit(B) = default(1B); // Bytes that a size of 1 in that file stands for, such as 1460B if it counts packets.
         string drawing = default("auto"); // Draw a file's sizes in lines between its points or in steps at them; auto takes steps for Homa's form. One of "auto", "lines", "steps".

@@ -96,7 +96,7 @@ func (n *NIC) sendRanked(now units.Time) {
 		packet = p.Dequeue(p.Sendable())
 	}
 	if packet != nil {
-		n.Start(now, p, packet)
+		n.start(now, packet)
 	} else if qp := n.ranks.pick(now); qp != nil {
 		n.sendData(now, qp)
 	}
@@ -208,7 +208,7 @@ func (i inlet) Flow() cc.Flow {
 	return flow
 }
 
-func (i inlet) LineRate() units.BitRate { return i.in.nic.port.Rate }
+func (i inlet) LineRate() units.BitRate { return i.in.nic.lineRate }
 
 func (i inlet) Sender() uint32 { return uint32(i.in.sender) }
 

@@ -1,6 +1,8 @@
 package nic
 
 import (
+	"cmp"
+
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/order"
@@ -12,14 +14,16 @@ import (
 // NIC is an RDMA network card with one port. It sends ACKs first, and serves
 // its flows as their windows, pacing and PFC allow.
 type NIC struct {
-	sendAt  units.Time // no frame can leave earlier
-	timerAt units.Time // no timer is due earlier
-	port    *device.Port
-	shared  *Shared
-	address route.Address
-	turns   turns
-	ranks   *ranks // replaces turns if the scheme has hooks
-	ack     cc.Ack
+	sendAt   units.Time // no frame can leave earlier
+	timerAt  units.Time // no timer is due earlier
+	port     *device.Port
+	lineRate units.BitRate
+	throttle device.Serializer // 0 unless the NIC is slower than its link
+	shared   *Shared
+	address  route.Address
+	turns    turns
+	ranks    *ranks // replaces turns if the scheme has hooks
+	ack      cc.Ack
 
 	// The sums that Status and Sample show.
 	progress units.Bytes
@@ -49,6 +53,9 @@ func newNIC(host *Host, shared *Shared, c device.NodeConfig, address route.Addre
 		sendAt: units.Never, inputs: make([]float64, len(shared.Scheme.Inputs)),
 	}
 	n.port = &n.Ports[0]
+	if n.lineRate = cmp.Or(c.Ports[0].NICRate, n.port.Rate); n.lineRate < n.port.Rate {
+		n.throttle = device.NewSerializer(n.lineRate)
+	}
 	if shared.Parts.NewReceiver != nil {
 		n.receiver = shared.Parts.NewReceiver()
 	}
@@ -128,6 +135,13 @@ func (n *NIC) Receive(now units.Time, _ int, packet *device.Packet) {
 	}
 }
 
+// start puts a frame on the wire.
+func (n *NIC) start(now units.Time, packet *device.Packet) {
+	if n.Start(now, n.port, packet); n.throttle != 0 {
+		n.port.BusyUntil = now + n.throttle.Time(n.port.Sent-n.port.LastSent)
+	}
+}
+
 // sendSoon notes that a frame could leave at that time.
 func (n *NIC) sendSoon(now, at units.Time) { n.sendAt = min(n.sendAt, max(now, at, n.port.BusyUntil)) }
 
@@ -135,7 +149,7 @@ func (n *NIC) sendSoon(now, at units.Time) { n.sendAt = min(n.sendAt, max(now, a
 func (n *NIC) sendAhead(now units.Time, packet *device.Packet) {
 	p := n.port
 	if p.BusyUntil <= now && p.Waiting|p.Paused == 0 {
-		n.Start(now, p, packet)
+		n.start(now, packet)
 		n.sendAt = max(n.sendAt, p.BusyUntil)
 		return
 	}
@@ -160,7 +174,7 @@ func (n *NIC) send(now units.Time) {
 	if n.ranks != nil {
 		n.sendRanked(now)
 	} else if p := n.port; p.Sendable() != 0 {
-		n.Start(now, p, p.Dequeue(p.Sendable()))
+		n.start(now, p.Dequeue(p.Sendable()))
 	} else if qp := n.turns.pick(now, p.Paused); qp != nil {
 		n.sendData(now, qp)
 	}

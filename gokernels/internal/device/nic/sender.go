@@ -161,7 +161,7 @@ func (n *NIC) decide(now units.Time, qp *queuePair, limit cc.Limit) {
 }
 
 func (n *NIC) apply(now units.Time, qp *queuePair, limit cc.Limit) {
-	s, line := n.shared, n.port.Rate
+	s, line := n.shared, n.lineRate
 	if limit.Rate < 0 || limit.Window < 0 {
 		panic(fmt.Sprintf("scheme %s set a negative window or rate for flow %d: %+v", s.Scheme.Name, qp.id, limit))
 	}
@@ -194,7 +194,7 @@ func (n *NIC) apply(now units.Time, qp *queuePair, limit cc.Limit) {
 }
 
 func (n *NIC) pace(qp *queuePair) {
-	if qp.paceAt = qp.lastAt; qp.rate < n.port.Rate && n.shared.Pacing {
+	if qp.paceAt = qp.lastAt; qp.rate < n.lineRate && n.shared.Pacing {
 		qp.paceAt = min(qp.lastAt+qp.rate.TimeFor(qp.lastWire), units.Never-1)
 	}
 }
@@ -266,7 +266,7 @@ func (n *NIC) sendData(now units.Time, qp *queuePair) {
 	n.Counters.Sent += payload
 	qp.lastAt = now
 	qp.lastWire = units.Bytes(p.Size) + s.Gap
-	n.Start(now, n.port, p)
+	n.start(now, p)
 	if qp.observer != nil {
 		n.apply(now, qp, qp.observer.OnSend(now, qp.lastWire))
 	}

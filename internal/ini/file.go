@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fncc-sim/fncc/engine/internal/expr"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/textfile"
+	"github.com/fncc-sim/fncc/internal/expr"
 )
 
 // Limits.
@@ -34,6 +34,7 @@ type Entry struct {
 	Key, Value string
 	Where      string
 	Dir        string // of its file; empty for the command line
+	Section    string // likewise
 }
 
 // Errorf returns an error placed at the entry.
@@ -95,6 +96,25 @@ func Load(paths []string, overrides map[string]string, read func(path string) (s
 	return f, nil
 }
 
+// LocateAfter returns the place of a key that follows another place in its section, or "". It is for
+// opp_run, which does not tell where a key stands that never wins. The file's options are not checked.
+func LocateAfter(path, where, key string) string {
+	f := &Files{sections: map[string][]Entry{}, read: textfile.ReadText}
+	_ = f.readFile(path, General, nil) // what has been read will do
+	place := func(where string) string {
+		absolute, _ := filepath.Abs(where)
+		return absolute
+	}
+	for _, entries := range f.sections {
+		if at := slices.IndexFunc(entries, func(e Entry) bool { return place(e.Where) == place(where) }); at >= 0 {
+			if later := find(entries[at+1:], key); later != nil {
+				return later.Where
+			}
+		}
+	}
+	return ""
+}
+
 // Sections returns the names of the configs, in order of appearance.
 func (f *Files) Sections() []string { return f.order }
 
@@ -137,7 +157,7 @@ func (f *Files) readFile(path, section string, including []string) error {
 		case !isEntry || strings.TrimSpace(key) == "":
 			return entry.Errorf("expected key = value, found %q", text)
 		default:
-			entry.Key, entry.Value = strings.TrimSpace(key), strings.TrimSpace(value)
+			entry.Key, entry.Value, entry.Section = strings.TrimSpace(key), strings.TrimSpace(value), section
 			f.sections[section] = append(f.sections[section], entry)
 		}
 	}

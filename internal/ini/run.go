@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/fncc-sim/fncc/engine/internal/expr"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/internal/expr"
 )
 
 // Run is one run of a config, with every variable replaced.
@@ -173,6 +173,14 @@ func (r *Run) Warnings() (warnings []string) {
 		}
 	}
 	return warnings
+}
+
+// Swept returns the values of the iteration variables, without quotes.
+func (r *Run) Swept() (values []string) {
+	for _, v := range r.Iteration {
+		values = append(values, expr.Unquote(v[1]))
+	}
+	return values
 }
 
 // Option returns an option without a path, or nil.

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fncc-sim/fncc/engine/internal/expr"
 	"github.com/fncc-sim/fncc/gokernels/param"
+	"github.com/fncc-sim/fncc/internal/expr"
 )
 
 // Config is a section with its bases and its runs.

@@ -1,0 +1,135 @@
+package fabric
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fncc-sim/fncc/gokernels/cc"
+	"github.com/fncc-sim/fncc/gokernels/param"
+)
+
+// A key is idle if the run's other settings leave it without effect. One that reaches several modules, as **.bytes does, is idle only if it is in all.
+
+type assignment struct{ where, name string }
+
+// keyCheck holds why each assignment is idle, or "" once it has an effect.
+type keyCheck struct {
+	*Network
+	reasons map[assignment]string
+	order   []assignment
+}
+
+// idleWhen is a rule: the parameters with these names, separated by blanks, have no effect if it holds.
+type idleWhen struct {
+	holds         bool
+	names, reason string
+}
+
+func (n *Network) warnOfIdleKeys() error {
+	c := &keyCheck{Network: n, reasons: map[assignment]string{}}
+	c.check(ControllerModule().Params, n.Setup.Params[""], c.controllerRules())
+	specs := SwitchModule().Params
+	for i, node := range n.Setup.Nodes {
+		if node.Kind == Switch {
+			c.check(specs, node.Params, c.switchRules(&n.queues.byNode[i]))
+		}
+	}
+	for _, m := range TrafficModules() {
+		v, _ := param.Resolve(m.Params, n.Setup.Params[m.Name]) // planTraffic has checked them
+		c.check(m.Params, n.Setup.Params[m.Name], c.sourceRules(m, v))
+	}
+	for _, key := range c.order {
+		if reason := c.reasons[key]; reason != "" {
+			n.warn(param.At(key.where, fmt.Errorf("%s has no effect %s", key.name, reason)).Error())
+		}
+	}
+	return nil
+}
+
+func (c *keyCheck) check(specs []param.Spec, given param.Given, rules []idleWhen) {
+	for _, spec := range specs {
+		value, isGiven := given[spec.Name]
+		if !isGiven || (value.Number == spec.Default.Number && value.Text == spec.Default.Text) {
+			continue
+		}
+		key, reason := assignment{value.Where, spec.Name}, ""
+		for _, rule := range rules {
+			if rule.holds && slices.Contains(strings.Fields(rule.names), spec.Name) {
+				reason = cmp.Or(reason, rule.reason)
+			}
+		}
+		if _, seen := c.reasons[key]; !seen {
+			c.order, c.reasons[key] = append(c.order, key), reason
+		} else if reason == "" {
+			c.reasons[key] = ""
+		}
+	}
+}
+
+// isFixed reports whether no iteration variable has one of some values, so that the other runs are likely to have them too.
+func (c *keyCheck) isFixed(values ...string) bool {
+	return !slices.ContainsFunc(values, func(value string) bool { return slices.Contains(c.Setup.Swept, value) })
+}
+
+func (c *keyCheck) controllerRules() []idleWhen {
+	v, scheme := c.params, &c.shared.Scheme
+	recoveryIsFixed := c.isFixed(c.recovery) && (v.IsSet("recovery") || c.isFixed(scheme.Name))
+	return []idleWhen{
+		{c.recovery != irn && recoveryIsFixed, "irnRules irnSacks irnCap irnShortTimeout", `without recovery = "irn"`},
+		{c.recovery == selective && recoveryIsFixed, "nakInterval", `under recovery = "selective"`},
+		{v.Text("routing") == "ecmp" && c.isFixed("ecmp"), "trees", `under routing = "ecmp"`},
+		{!v.IsAuto("payload"), "maxFrame", "beside payload, which replaces it"},
+		{scheme.Telemetry == cc.NoTelemetry && c.isFixed(scheme.Name), "telemetrySlots", "under " + scheme.Name + ", which has no telemetry"},
+	}
+}
+
+func (c *keyCheck) switchRules(q *queuePolicy) []idleWhen {
+	scheme := c.shared.Scheme.Name
+	isFixed, under := c.isFixed(q.pfc) && (q.pfc != "off" || c.isFixed(scheme)), fmt.Sprintf("under pfc = %q", q.pfc)
+	return []idleWhen{
+		{isFixed && q.pfc != "fixed", "pfcThreshold", under},
+		{isFixed && q.pfc != "dynamic", "pfcShift", under},
+		{isFixed && q.pfc == "off", "resumeOffset headroom pauseQuanta", under},
+		{!q.trims && c.isFixed("false", scheme), "headerWeight", "without trimming"},
+	}
+}
+
+func (c *keyCheck) sourceRules(m Module, v param.Values) []idleWhen {
+	switches := map[string][]string{"poisson": {"load"}, "flows": {"list", "file"}}[m.Name]
+	if slices.Contains(jobNames, m.Name) {
+		switches = []string{"file", "layers", "bytes"}
+	} else if switches == nil {
+		switches = []string{"bytes"}
+	}
+	if !slices.ContainsFunc(switches, v.IsSet) { // a source that is set to 0 is off on purpose
+		return []idleWhen{{true, strings.Join(param.Names(m.Params), " "), fmt.Sprintf("while %s is off; set its %s", m.Name, strings.Join(switches, " or "))}}
+	}
+	switch at := slices.IndexFunc(c.jobs, func(j *placedJob) bool { return j.name == m.Name }); {
+	case at >= 0:
+		return c.jobRules(c.jobs[at])
+	case m.Name == "flows":
+		return []idleWhen{{v.Text("file") == "", "form startUnit", "without a file"}}
+	case m.Name == "incast" && v.Float("load") > 0:
+		return []idleWhen{{true, "interval", "beside incast.load"}}
+	case switches[0] == "bytes":
+		return []idleWhen{{!v.IsSet("rounds"), "interval", "with one round"}, {m.Name == "incast" && !v.IsSet("load"), "duration loadOf", "without incast.load"}}
+	}
+	return nil
+}
+
+func (c *keyCheck) jobRules(j *placedJob) []idleWhen {
+	const ofModel = "tensorParallel dataParallel pipelineParallel expertParallel microbatches forwardTime backwardTime activationBytes gradientBytes expertBytes"
+	v, format := j.values, j.graph.Summary.Format
+	return []idleWhen{
+		{v.Text("file") != "", ofModel + " steps collective", "beside a job's file, which spells out the whole job"},
+		{v.Size("bytes") > 0, ofModel + " computeScale", "in a job that is one collective; it belongs to a model, with layers"},
+		{v.Int("layers") > 0, "collective", "in a job with layers"},
+		{format != "Chakra", "groups flopRate memoryRate", "without a Chakra trace"},
+		{v.Float("flopRate") == 0 || v.Float("memoryRate") == 0, "flopRate memoryRate", "alone: a roofline needs both flopRate and memoryRate"},
+		{format == "GOAL", "algorithm allToAllAlgorithm ringPerRail chunks activeChunks reduceRate", "on a GOAL schedule, which has no collectives"},
+		{!v.IsSet("chunks"), "activeChunks", "with one chunk"},
+		{v.Int("layers") > 0 && !v.IsSet("expertParallel"), "expertBytes", "without expertParallel"},
+	}
+}
