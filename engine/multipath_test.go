@@ -217,6 +217,7 @@ func TestAgreementWithHtsim(t *testing.T) {
 					median, last = median+times[(len(times)-1)/2]/3, last+latest/3
 					lasts = append(lasts, latest)
 				}
+				t.Logf("median %+.1f%%, last finish %+.1f%%", 100*(median/want["fct_p50_us"]-1), 100*(last/want["last_finish_us"]-1))
 				tolerance := map[bool][2]float64{false: {0.05, 0.1}, true: {0.1, 0.25}}[balancer == "ecmp"]
 				assert.InEpsilon(t, want["fct_p50_us"], median, tolerance[0])
 				if balancer == "ecmp" && scenario == "degraded-permutation" {

@@ -108,6 +108,10 @@ func (s *study) drawParts() {
 	if s.IntN(2) == 0 {
 		s.set("**.balancer", pick(s, registry.Balancers()...).Name)
 	}
+	if s.keys["**.balancer"] == `"adaptive"` {
+		s.set("**.adaptive.by", pick(s, "packet", "flowlet", "hybrid"))
+		s.set("**.adaptive.senders", pick(s, "ecmp", "reps"))
+	}
 	switch s.recovery = pick(s, "", "", "goBackN", "selective", "coalescing", "irn", "irnPaper"); s.recovery {
 	case "":
 		if s.recovery = "goBackN"; s.scheme == "nscc" || s.scheme == "homa" {
@@ -160,7 +164,9 @@ func (s *study) drawFault() {
 		from := s.IntN(40)
 		s.set(port+"outages", fmt.Sprintf("%dus..%dus", from, from+1+s.IntN(400)))
 	case "derate":
-		s.set(port+"derate", 0.25)
+		if s.set(port+"derate", 0.25); s.IntN(2) == 0 {
+			s.setf(fmt.Sprintf("*.%s[0].eth[0].nicRate", s.host), "%gGbps", s.gbps/2)
+		}
 		s.slowest /= 4
 	case "dead host":
 		if s.IntN(4) > 0 { // half a second of timeouts is slow to simulate
@@ -195,6 +201,7 @@ func (s *study) drawTraffic() {
 		s.setf("**.allToAll.bytes", "%dB", kB*2000/s.hosts)
 	case "poisson":
 		s.set("**.poisson.load", pick(s, 0.1, 0.3))
+		s.set("**.poisson.loadOf", pick(s, "links", "nics"))
 		s.set("**.poisson.sizes", "hadoop")
 		s.setf("**.poisson.duration", "%gs", 2e7*8/(float64(s.hosts)*s.gbps*1e9))
 	case "triggers":

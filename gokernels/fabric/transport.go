@@ -2,7 +2,6 @@ package fabric
 
 import (
 	"cmp"
-	"fmt"
 
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
@@ -143,5 +142,5 @@ func (n *Network) spuriousTimeouts(total *device.Counters, drops int64) []string
 	if r, ok := n.shared.Recovery.(*nic.IRN); ok && r.ShortTimeout < n.shared.Timeout {
 		key = "irnShortTimeout, or else " + key
 	}
-	return []string{fmt.Sprintf("%d timeouts expired although no packet was lost, since packets waited longer than that; raise %s", total.Timeouts, key)}
+	return []string{"packets timed out in queues and were sent again, although no packet was lost; raise " + key}
 }

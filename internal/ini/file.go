@@ -35,11 +35,18 @@ type Entry struct {
 	Where      string
 	Dir        string // of its file; empty for the command line
 	Section    string // likewise
+	Depth      int    // of the includes around it
 }
 
 // Errorf returns an error placed at the entry.
 func (e *Entry) Errorf(format string, args ...any) error {
 	return param.At(e.Where, fmt.Errorf(format, args...))
+}
+
+// Hides reports whether the entry takes a later one's parameters by mistake. The command line, another
+// section and a line above an include replace a key on purpose.
+func (e *Entry) Hides(later *Entry) bool {
+	return e.Section == later.Section && e.Section != "" && e.Depth >= later.Depth && e.Value != later.Value
 }
 
 // Text returns the value of an option that is a text. One that starts with a quote is an expression.
@@ -107,7 +114,7 @@ func LocateAfter(path, where, key string) string {
 	}
 	for _, entries := range f.sections {
 		if at := slices.IndexFunc(entries, func(e Entry) bool { return place(e.Where) == place(where) }); at >= 0 {
-			if later := find(entries[at+1:], key); later != nil {
+			if later := find(entries[at+1:], key); later != nil && entries[at].Hides(later) {
 				return later.Where
 			}
 		}
@@ -131,7 +138,7 @@ func (f *Files) readFile(path, section string, including []string) error {
 	}
 	seen, including := map[string]bool{}, append(including, filepath.Clean(path))
 	for _, line := range lines {
-		entry := Entry{Where: fmt.Sprintf("%s:%d", path, line.number), Dir: filepath.Dir(path)}
+		entry := Entry{Where: fmt.Sprintf("%s:%d", path, line.number), Dir: filepath.Dir(path), Depth: len(including) - 1}
 		text := strings.TrimSpace(line.text.String())
 		key, value, isEntry := strings.Cut(text, "=")
 		switch words := strings.Fields(text); {

@@ -47,11 +47,10 @@ func (b *builder) noteEffect(entries []*ini.Entry, isOpen bool, fixed source) {
 		} else if !seen {
 			b.fixedAt[e] = fixed.where
 		}
-		// Another section and the command line replace a key on purpose.
 		first := entries[0]
 		if _, seen := b.hiddenAt[e]; !isOpen {
 			continue
-		} else if e.Section != first.Section || e.Section == "" || e.Value == first.Value {
+		} else if !first.Hides(e) {
 			b.hiddenAt[e] = ""
 		} else if !seen {
 			b.hiddenAt[e] = first.Where
