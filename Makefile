@@ -76,7 +76,7 @@ ifeq ($(HAVE_CC),)
 else
 	$(GO) test -timeout 20m ./...
 	$(GO) test -race -run 'Threads|Merger' ./engine/... ./gokernels/internal/device
-	$(GO) test -race -run 'Calm|Crew' ./internal/sched
+	$(GO) test -race -run 'FastPath|WorkerPool' ./internal/backend/sched
 endif
 
 # PEERS takes --ns3 PATH, --htsim PATH, --baseline COMMIT, --scale and more; see docs/performance.md.

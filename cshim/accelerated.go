@@ -18,19 +18,19 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/fabric"
 	"github.com/fncc-sim/fncc/gokernels/units"
 	"github.com/fncc-sim/fncc/gokernels/wire"
-	"github.com/fncc-sim/fncc/internal/sched"
+	"github.com/fncc-sim/fncc/internal/backend/sched"
 )
 
-// longestSpan bounds the time that one call simulates, so that the host's progress
+// longestSpan bounds the time that one call simulates, so that the back end's progress
 // and signals stay responsive. A shorter one would cut too many windows in two.
 const longestSpan = 16 * units.Microsecond
 
-// accelerated runs some nodes on the engine's scheduler. They trail the host's clock by
+// accelerated runs some nodes on the engine's scheduler. They trail the back end's clock by
 // less than span, so they have seen every arrival, and nothing that they sent is due yet.
 type accelerated struct {
 	*sched.Scheduler
 	nodes   []bool
-	span    units.Time // at most the look-ahead of any link to the host's nodes
+	span    units.Time // at most the look-ahead of any link to the back end's nodes
 	through units.Time // all events up to this time are done
 }
 
@@ -80,7 +80,7 @@ func (n *network) wakeInside() {
 	}
 }
 
-// collect keeps the notices that the host must act on: the drops of frames that it holds, and the waking of its nodes.
+// collect keeps the notices that the back end must act on: the drops of frames that it holds, and the waking of its nodes.
 func (n *network) collect(samples []fabric.Sample, notices []fabric.Notice) {
 	n.out.Samples = append(n.out.Samples, samples...)
 	for _, notice := range notices {
@@ -90,7 +90,7 @@ func (n *network) collect(samples []fabric.Sample, notices []fabric.Notice) {
 	}
 }
 
-// nextAdvance returns when the host must call fncc_network_advance.
+// nextAdvance returns when the back end must call fncc_network_advance.
 func (n *network) nextAdvance() C.int64_t {
 	at := n.checkpoint
 	if a := n.inside; a != nil && a.Next() != units.Never {
@@ -181,7 +181,7 @@ func (n *network) deliver(progress *C.fncc_progress) {
 	putAddress(&progress.deliveries, n.deliveries.pointer())
 }
 
-// catchUp brings the nodes to the run's end, and completes the host's account of it.
+// catchUp brings the nodes to the run's end, and completes the back end's account of it.
 func (a *accelerated) catchUp(now units.Time, ending *fabric.Ending) {
 	_ = a.runThrough(now) // the results tell of a deadlock
 	if a.Next() != units.Never || a.Exits() > 0 {

@@ -165,7 +165,7 @@ typedef struct {
     fncc_delivery *deliveries; /* valid like the arrays of fncc_actions */
     int64_t delivery_count;
     int32_t done; /* the measured flows have ended, and so should the run */
-    int32_t idle; /* the accelerated nodes have nothing to do, so a host without events can end the run */
+    int32_t idle; /* the accelerated nodes have nothing to do, so a back end without events can end the run */
 } fncc_progress;
 
 typedef struct {
@@ -207,7 +207,7 @@ int32_t fncc_rp_create(int64_t line_rate, int64_t base_rtt, const char *params, 
                        fncc_error *error);
 int32_t fncc_rp_on_ack(fncc_handle rp, int64_t now, const fncc_ack *ack, fncc_limit *limit, fncc_error *error);
 
-/* ---- A whole network, for a host simulator. The messages are those of fncc.proto. ---- */
+/* ---- A whole network, for a back end. The messages are those of fncc.proto. ---- */
 
 /* Gives a Catalog. */
 int32_t fncc_catalog(fncc_buffer *catalog, fncc_error *error);

@@ -12,7 +12,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/textfile"
 	"github.com/fncc-sim/fncc/gokernels/units"
 	"github.com/fncc-sim/fncc/gokernels/wire"
-	"github.com/fncc-sim/fncc/internal/ini"
+	"github.com/fncc-sim/fncc/internal/backend/ini"
 )
 
 func catalog() *pb.Catalog {

@@ -1,5 +1,5 @@
 // Package engine is the fncc-sim command: a simulator that runs OMNeT++ ini and
-// NED files on the Go kernels, with nothing else installed.
+// NED files on the Go kernels, with nothing else installed. Simulate runs them from a Go program.
 package engine
 
 import (
@@ -51,9 +51,14 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer, own ...cc
 
 // Run is the function of that name, with these parts.
 func (own Parts) Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
-	registry := schemes.Builtin()
-	if err := errors.Join(registry.Register(own.Schemes...), registry.RegisterBalancers(own.Balancers...)); err != nil {
+	registry, err := own.registry()
+	if err != nil {
 		return err
 	}
 	return (&cli.Command{Registry: registry, Out: stdout, Err: stderr}).Run(ctx, args)
+}
+
+func (own Parts) registry() (*cc.Registry, error) {
+	registry := schemes.Builtin()
+	return registry, errors.Join(registry.Register(own.Schemes...), registry.RegisterBalancers(own.Balancers...))
 }

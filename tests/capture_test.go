@@ -28,7 +28,7 @@ func fields(t *testing.T, path, filter string, names ...string) []string {
 	return strings.FieldsFunc(run(t, root, tool(t, "tshark"), args...), func(r rune) bool { return r == '\n' })
 }
 
-// rawFrames uses tshark to read either host's file format.
+// rawFrames uses tshark to read either back end's file format.
 func rawFrames(t *testing.T, path string) (frames []string) {
 	data := run(t, root, tool(t, "tshark"), "-r", path, "-F", "pcap", "-w", "-")[24:]
 	for data != "" {
@@ -55,7 +55,7 @@ func icrc(frame string) uint32 {
 }
 
 func TestCapturesShowASchemesOwnFields(t *testing.T) {
-	onBothHosts(t, func(t *testing.T, program string) {
+	onBothBackEnds(t, func(t *testing.T, program string) {
 		for scheme, filters := range map[string][]string{
 			"bfc":         {"fncc.local == 1 && frame.len == 64", "fncc.header.label == 0 && frame.len == 1518"},
 			"expresspass": {"infiniband.bth.opcode == 0xC0 && frame.len == 64 && infiniband.bth.psn == 9", "infiniband.bth.opcode == 0xC1 && fncc.header.label == 2"},
@@ -74,7 +74,7 @@ func TestCapturesShowASchemesOwnFields(t *testing.T) {
 }
 
 func TestTsharkDecodesCaptures(t *testing.T) {
-	onBothHosts(t, func(t *testing.T, program string) {
+	onBothBackEnds(t, func(t *testing.T, program string) {
 		for _, scheme := range []string{"fncc", "hpcc", "dcqcn", "swift"} {
 			path := capture(t, program, scheme)
 			assert.Empty(t, fields(t, path, "_ws.malformed || _ws.expert.severity >= error || !(infiniband || macc.cbfc.enbv)", "frame.number"), scheme)

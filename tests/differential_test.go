@@ -124,7 +124,7 @@ func (a author) ini() string {
 
 var tellsOfADifference = regexp.MustCompile(`warning: .*(opp_run|OMNeT\+\+)`)
 
-func TestRandomProjectsMeanTheSameOnBothHosts(t *testing.T) {
+func TestRandomProjectsMeanTheSameOnBothBackEnds(t *testing.T) {
 	oppRun := opp(t, "opp_run")
 	var same, refused, warned atomic.Int32
 	t.Run("case", func(t *testing.T) {
@@ -156,7 +156,7 @@ func TestRandomProjectsMeanTheSameOnBothHosts(t *testing.T) {
 	assert.Greater(t, int(same.Load()), *cases/3, "too few projects run for the test to show much")
 }
 
-// requireSameParameters compares the digest of all that the kernels read, and each number that both hosts record.
+// requireSameParameters compares the digest of all that the kernels read, and each number that both back ends record.
 func requireSameParameters(t *testing.T, engine, plugin string) {
 	files, _ := filepath.Glob(engine + "/*.sca")
 	for _, file := range files {

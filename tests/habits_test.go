@@ -106,7 +106,7 @@ func TestTheNEDAndIniThatPeopleWrite(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			plain, _ := mustRunProject(t, twins[1], sim)
-			onBothHosts(t, func(t *testing.T, program string) {
+			onBothBackEnds(t, func(t *testing.T, program string) {
 				dir, output := mustRunProject(t, twins[0], program)
 				assert.NotRegexp(t, `warning: .*\.(ned|ini):`, output)
 				assert.Equal(t, completionTimes(t, plain), completionTimes(t, dir))
@@ -122,7 +122,7 @@ func firstRun(t *testing.T, dir string) string {
 	return strings.TrimSuffix(filepath.Base(files[0]), ".sca")
 }
 
-func TestSlipsAreRefusedOnBothHosts(t *testing.T) {
+func TestSlipsAreRefusedOnBothBackEnds(t *testing.T) {
 	for name, c := range map[string]struct {
 		project
 		causes []string
@@ -138,7 +138,7 @@ func TestSlipsAreRefusedOnBothHosts(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			onBothHosts(t, func(t *testing.T, program string) {
+			onBothBackEnds(t, func(t *testing.T, program string) {
 				output, ok := runProject(c.write(t), program, "results")
 				assert.False(t, ok)
 				for _, cause := range c.causes {
@@ -149,8 +149,8 @@ func TestSlipsAreRefusedOnBothHosts(t *testing.T) {
 	}
 }
 
-func TestWhatHasNoEffectGetsAWarningOnBothHosts(t *testing.T) {
-	onBothHosts(t, func(t *testing.T, program string) {
+func TestWhatHasNoEffectGetsAWarningOnBothBackEnds(t *testing.T) {
+	onBothBackEnds(t, func(t *testing.T, program string) {
 		for line, want := range map[string]string{
 			"seed-0-mt = 7":                         `warning: .*omnetpp.ini:2: .*seed-0-mt.*seed-set`,
 			"**.channel.datarate = 100Gbps":         `warning: .*omnetpp.ini:2: \*\*.channel.datarate has no effect, since .*Lab.ned:8 fixes the value.*overrideRate`,
@@ -204,7 +204,7 @@ func TestWhatOnlyTheEngineReadsGetsAWarning(t *testing.T) {
 }
 
 func TestOptionsAndCaptureNamesAreExpressions(t *testing.T) {
-	onBothHosts(t, func(t *testing.T, program string) {
+	onBothBackEnds(t, func(t *testing.T, program string) {
 		dir, _ := mustRunProject(t, project{ini: `**.scheme = ${cc="fncc","swift"}
 experiment-label = "trial-" + ${cc}
 output-scalar-file = "out/" + ${cc} + ".sca"

@@ -71,8 +71,8 @@ func tool(t *testing.T, name string) string {
 	return path
 }
 
-// onBothHosts runs a test with fncc-sim and with opp_run.
-func onBothHosts(t *testing.T, test func(t *testing.T, program string)) {
+// onBothBackEnds runs a test with fncc-sim and with opp_run.
+func onBothBackEnds(t *testing.T, test func(t *testing.T, program string)) {
 	t.Run("engine", func(t *testing.T) { test(t, sim) })
 	t.Run("opp_run", func(t *testing.T) { test(t, opp(t, "opp_run")) })
 }

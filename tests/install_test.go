@@ -113,7 +113,9 @@ func TestTheGuidesSchemeInItsOwnModule(t *testing.T) {
 	dir, lines := t.TempDir(), 0
 	for name, text := range snippets(t, "docs/new-scheme.md") {
 		write(t, filepath.Join(dir, name), text)
-		if !strings.HasPrefix(name, "pull/") {
+		if strings.HasPrefix(name, "derived/") {
+			assert.Less(t, strings.Count(text, "\n"), 40)
+		} else if !strings.HasPrefix(name, "pull/") && !strings.HasPrefix(name, "search/") {
 			lines += strings.Count(text, "\n")
 		}
 	}
@@ -125,6 +127,11 @@ func TestTheGuidesSchemeInItsOwnModule(t *testing.T) {
 	write(t, dir+"/study/ini/aimd.ini", regexp.MustCompile("(?s)<<'END'\n(.*?)END").FindStringSubmatch(read(t, root+"/docs/new-scheme.md"))[1])
 	run(t, dir, "./my-sim", "-f", "study/ini/aimd.ini", "--result-dir", dir+"/engine")
 	assert.Equal(t, "2", outcomes(t, dir+"/engine")["General-cc=aimd-#0"]["Dumbbell.controller flowsCompleted"])
+
+	run(t, dir, "./my-sim", "-f", "study/ini/aimd.ini", "-r", "2", "--**.tracedFlows=\"0\"", "--result-dir", dir+"/traced")
+	assert.Contains(t, read(t, dir+"/traced/General-cc=sharedStep-#0.vec"), "flow0/step:vector")
+	assert.NotEqual(t, outcomes(t, dir+"/engine")["General-cc=fncc-#0"]["Dumbbell.controller endTime"], only(t, dir+"/traced", " endTime"))
+	runWith(t, offline(t), dir, "go", "run", "./search")
 
 	write(t, dir+"/least/main.go", snippets(t, "docs/multipath.md")["least/main.go"])
 	runWith(t, offline(t), dir, "go", "build", "-o", "least-sim", "./least")

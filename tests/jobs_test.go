@@ -40,7 +40,7 @@ func TestHandComputedJobs(t *testing.T) {
 			"rank 1 {\nf: calc 20000\ng: recv 1000b from 0\ng requires f\n}\n"
 	)
 	early := [2][]int64{{4000_000, 5000_000, 6000_000, 10186_880, 10686_880}, {20000_000}} // g ends as it is posted, and so has no span
-	onBothHosts(t, func(t *testing.T, program string) {
+	onBothBackEnds(t, func(t *testing.T, program string) {
 		for _, c := range []struct {
 			goal, rule string
 			want       [2][]int64

@@ -68,7 +68,7 @@ func TestCapturesShowTrimsAndWords(t *testing.T) {
 			"**.flows.list = \"0 4 90kB 0s; 1 5 90kB 0s\"\n*.leaf[0].eth[4].captureFile = %q\n", path)))
 		return path
 	}
-	onBothHosts(t, func(t *testing.T, program string) {
+	onBothBackEnds(t, func(t *testing.T, program string) {
 		path := capture(t, program)
 		assert.Empty(t, fields(t, path, "_ws.malformed || _ws.expert.severity >= error || eth.fcs.status != 1", "frame.number"))
 		for _, filter := range []string{

@@ -128,7 +128,7 @@ func requireFilesRun(t *testing.T, release string) {
 	for _, args := range releasedRuns {
 		want = append(want, outcomes(t, runReleased(t, release, release+"/bin/fncc-sim", args)))
 	}
-	onBothHosts(t, func(t *testing.T, program string) {
+	onBothBackEnds(t, func(t *testing.T, program string) {
 		for i, args := range releasedRuns {
 			got := outcomes(t, runReleased(t, release, program, args))
 			for name, results := range want[i] {

@@ -23,3 +23,19 @@ func TestNoLargeFileOrResultIsTracked(t *testing.T) {
 		assert.False(t, isResult && !strings.Contains(name, "testdata/"), "%s is a result file outside test data", name)
 	}
 }
+
+func TestImportsFollowTheLayers(t *testing.T) {
+	allowed := map[string]string{
+		"analysis":         "analysis",
+		"internal/base":    "internal/base|gokernels/(units|textfile)",
+		"gokernels":        "gokernels|internal/base",
+		"internal/backend": "gokernels|internal",
+	}
+	for layer, may := range allowed {
+		for imported := range strings.FieldsSeq(run(t, root, "go", "list", "-f", `{{join .Imports " "}}`, "./"+layer+"/...")) {
+			if own, isOurs := strings.CutPrefix(imported, module+"/"); isOurs {
+				assert.Regexp(t, "^("+may+")", own, "imported by %s", layer)
+			}
+		}
+	}
+}

@@ -33,7 +33,7 @@ func startBusy(t *testing.T, program string) (c *exec.Cmd, dir string, output *b
 }
 
 func TestSignalsStopARunInGoodOrder(t *testing.T) {
-	onBothHosts(t, func(t *testing.T, program string) {
+	onBothBackEnds(t, func(t *testing.T, program string) {
 		for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
 			t.Run(signal.String(), func(t *testing.T) {
 				t.Parallel()
@@ -73,7 +73,7 @@ __attribute__((constructor)) static void begin(void) { pthread_t thread; pthread
 `
 
 func TestBothHandlersHaveSAONSTACKInEveryRun(t *testing.T) {
-	onBothHosts(t, func(t *testing.T, program string) {
+	onBothBackEnds(t, func(t *testing.T, program string) {
 		dir, cc := t.TempDir(), tool(t, "cc")
 		write(t, dir+"/probe.c", probe)
 		run(t, dir, cc, "-shared", "-fPIC", "-pthread", "probe.c", "-o", "probe.so")

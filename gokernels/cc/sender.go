@@ -34,7 +34,7 @@ type Limit struct {
 // Ack is an acknowledgement, or a negative one. It is valid only during OnAck.
 type Ack struct {
 	Acked     units.Bytes      // payload that is known to have arrived
-	New       units.Bytes      // the part of Acked that is news
+	New       units.Bytes      // the part of Acked that is new
 	Next      units.Bytes      // first payload byte not yet sent
 	RTT       units.Time       // if the scheme has Timestamps
 	Marked    bool             // a packet that it covers was ECN-marked

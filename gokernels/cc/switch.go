@@ -5,7 +5,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
-// Port is the state of a switch's egress port. Schemes only read it.
+// Port is the state of a switch's egress port. Schemes only read it; a write stops the run.
 type Port struct {
 	BusyUntil units.Time  // end of the latest frame
 	Sent      units.Bytes // on the wire, the latest frame included

@@ -1,8 +1,10 @@
 package cctest
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/fncc-sim/fncc/gokernels/cc"
@@ -41,6 +43,7 @@ func Basics() []Basic {
 		{"survives an outage", survivesOutage},
 		{"gives up on a dead link", givesUp},
 		{"works in both directions", worksBothWays},
+		{"keeps its promise to stamp locally", stampsLocally},
 	}
 }
 
@@ -52,7 +55,13 @@ func runScheme(s *Scenario, scheme cc.Scheme, flows string) (*Outcome, error) {
 		return nil, err
 	}
 	s.Limit = 10 * units.Second
-	return s.Set("", "scheme", scheme.Name).Set("flows", "list", flows).Run(&registry)
+	o, err := s.Set("", "scheme", scheme.Name).Set("flows", "list", flows).Run(&registry)
+	for i := 0; err == nil && i < len(o.Remarks); i++ {
+		if strings.Contains(o.Remarks[i], fabric.Unheard) {
+			err = errors.New(o.Remarks[i])
+		}
+	}
+	return o, err
 }
 
 func runFlows(s *Scenario, scheme cc.Scheme, flows string) (*Outcome, error) {
@@ -106,7 +115,7 @@ func survivesLoss(scheme cc.Scheme) error {
 	return err
 }
 
-// survivesOutage loses all that is under way, control packets too, and the whole of a flow that starts meanwhile.
+// survivesOutage loses all that is in flight, control packets too, and the whole of a flow that starts meanwhile.
 func survivesOutage(scheme cc.Scheme) error {
 	s := star().Set("", "retransmitTimeout", 0.001)
 	Assign(&s.Nodes[2].Ports[0].Params, "outages", "30us..2500us")

@@ -4,6 +4,8 @@
 package cctest
 
 import (
+	"fmt"
+	"reflect"
 	"testing"
 
 	"github.com/fncc-sim/fncc/gokernels/cc"
@@ -60,7 +62,7 @@ func NewDriver(t testing.TB, scheme cc.Scheme, flow cc.Flow, params ...any) *Dri
 		t.Fatal(err)
 	}
 	d.codec, d.Sender = format.Of(0), d.Parts.NewSender(flow)
-	if driven, ok := d.Sender.(cc.Driven); ok {
+	if driven, ok := cc.Optional[cc.Driven](d.Sender); ok {
 		d.Outlet = &Outlet{Total: int64((flow.Bytes + flow.Payload - 1) / flow.Payload), sender: driven}
 		driven.Attach(d.Outlet)
 	}
@@ -71,7 +73,7 @@ func NewDriver(t testing.TB, scheme cc.Scheme, flow cc.Flow, params ...any) *Dri
 // RunUntil fires the timers that are due by then.
 func (d *Driver) RunUntil(now units.Time) cc.Limit {
 	for d.Limit.WakeAt != 0 && d.Limit.WakeAt <= now {
-		d.Limit = d.Sender.(cc.Timed).OnTimer(d.Limit.WakeAt)
+		d.Limit = must[cc.Timed](d.Sender).OnTimer(d.Limit.WakeAt)
 	}
 	d.Now = now
 	return d.Limit
@@ -92,16 +94,25 @@ func (d *Driver) Ack(now units.Time, ack cc.Ack, hops ...Hop) cc.Limit {
 // Notify delivers a notification.
 func (d *Driver) Notify(now units.Time, n cc.Notification) cc.Limit {
 	d.RunUntil(now)
-	d.Limit = d.Sender.(cc.Notified).OnNotify(now, n)
+	d.Limit = must[cc.Notified](d.Sender).OnNotify(now, n)
 	return d.Limit
 }
 
 // Inputs returns what the sender explains of its latest decision, by name.
 func (d *Driver) Inputs() map[string]float64 {
 	values, inputs := make([]float64, len(d.scheme.Inputs)), map[string]float64{}
-	d.Sender.(cc.Explainer).Explain(values)
+	must[cc.Explainer](d.Sender).Explain(values)
 	for i, name := range d.scheme.Inputs {
 		inputs[name] = values[i]
 	}
 	return inputs
+}
+
+// must finds an optional interface that the test relies on.
+func must[T any](part any) T {
+	found, ok := cc.Optional[T](part)
+	if !ok {
+		panic(fmt.Sprintf("%T is no %v; a sender that wraps another must embed cc.Wrapper", part, reflect.TypeFor[T]()))
+	}
+	return found
 }

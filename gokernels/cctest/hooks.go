@@ -77,7 +77,7 @@ type Inlet struct {
 // OpenInlet opens a flow from some sender at a receiver that is a cc.Opener.
 func OpenInlet(now units.Time, receiver cc.Receiver, flow cc.Flow, sender uint32) *Inlet {
 	in := &Inlet{flow: flow, peer: sender, kept: map[int64]bool{}}
-	in.Part = receiver.(cc.Opener).OpenFlow(now, in)
+	in.Part = must[cc.Opener](receiver).OpenFlow(now, in)
 	return in
 }
 
@@ -90,13 +90,13 @@ func (in *Inlet) Deliver(now units.Time, data cc.Data) {
 
 // Control hands over a packet of the sender.
 func (in *Inlet) Control(now units.Time, c cc.Control) {
-	in.Timer = in.Part.(cc.ControlReceiver).OnControl(now, c).WakeAt
+	in.Timer = must[cc.ControlReceiver](in.Part).OnControl(now, c).WakeAt
 }
 
 // RunUntil fires the timers that are due by then.
 func (in *Inlet) RunUntil(now units.Time) {
 	for in.Timer != 0 && in.Timer <= now {
-		in.Timer = in.Part.(cc.TimedReceiver).OnTimer(in.Timer).WakeAt
+		in.Timer = must[cc.TimedReceiver](in.Part).OnTimer(in.Timer).WakeAt
 	}
 }
 
@@ -167,6 +167,6 @@ func (n *Node) WakeBy(at units.Time) {
 func (n *Node) RunUntil(now units.Time, d cc.Discipline) {
 	for at := n.Timer; at != 0 && at <= now; at = n.Timer {
 		n.Timer = 0
-		d.(cc.TimedDiscipline).OnTimer(at)
+		must[cc.TimedDiscipline](d).OnTimer(at)
 	}
 }

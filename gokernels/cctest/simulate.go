@@ -91,7 +91,7 @@ func (e *events) Pop() any {
 	return last
 }
 
-// reference is the plainest possible host: one heap of all events, and frames
+// reference is the plainest possible back end: one heap of all events, and frames
 // that cross links in their wire form.
 type reference struct {
 	*Scenario

@@ -2,12 +2,12 @@ package fabric
 
 import "fmt"
 
-// Accelerated reports whether a node asks to run inside the Go library when OMNeT++ is the host.
+// Accelerated reports whether a node asks to run inside the Go library when OMNeT++ is the back end.
 func (n *Network) Accelerated(node int) bool {
 	return n.Setup.Nodes[node].Params["accelerated"].Number != 0
 }
 
-// Threads returns the threads that the run asks for, or 0 if it leaves that to its host.
+// Threads returns the threads that the run asks for, or 0 if it leaves that to its back end.
 func (n *Network) Threads() int { return int(n.params.FloatOr("threads", 0)) }
 
 // CheckAccelerated names an accelerated node that needs INET's packets.

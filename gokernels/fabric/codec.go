@@ -20,8 +20,18 @@ const (
 	ecnMarked  = 3
 )
 
+// codec turns packets into the fields of real frames, and back.
+type codec struct{ *Network }
+
 // Encode writes the header fields of a packet that leaves a port.
 func (n *Network) Encode(p *Packet, node, port int, frame *wire.Frame) {
+	codec{n}.encode(p, node, port, frame)
+}
+
+// Decode fills a packet from Outbox.NewPacket with an arriving frame's fields.
+func (n *Network) Decode(frame *wire.Frame, p *Packet) error { return codec{n}.decode(frame, p) }
+
+func (c codec) encode(p *Packet, node, port int, frame *wire.Frame) {
 	if p.Kind == device.Pause {
 		*frame = wire.Frame{Type: wire.Pause, Src: uint32(node), Dst: uint32(port), Value: p.Value, Size: wire.PauseSize}
 		return
@@ -31,25 +41,26 @@ func (n *Network) Encode(p *Packet, node, port int, frame *wire.Frame) {
 		copyStack(&frame.Telemetry, &p.Telemetry)
 		return
 	}
-	scheme := &n.shared.Scheme
+	scheme := &c.shared.Scheme
 	*frame = wire.Frame{
-		Src: n.ipAddress(p.Src), Dst: n.ipAddress(p.Dst), SourcePort: dynamicPorts | route.EntropyOf(p.Hash),
+		Src: c.ipAddress(p.Src), Dst: c.ipAddress(p.Dst), SourcePort: dynamicPorts | route.EntropyOf(p.Hash),
 		TOS: p.Priority<<5 | ecnCapable, QP: p.Flow + firstQP, PSN: p.PSN, Payload: p.Payload,
 	}
-	if !n.hashHoldsPort() {
-		frame.SourcePort = n.sourcePort(p.Flow)
+	if !c.hashHoldsPort() {
+		frame.SourcePort = c.sourcePort(p.Flow)
 	}
 	size, marked := wire.Overhead+int(p.Payload+3)&^3, p.Flags&device.Marked != 0
 	switch p.Kind {
 	case device.Data:
-		size += putHeader(frame, p, scheme.Needs.DataHeader) + putWords(frame, p, n.shared.DataWords)
+		size += putHeader(frame, p, scheme.Needs.DataHeader) + putWords(frame, p, c.shared.DataWords)
 		frame.Opcode = sendOpcodes[p.Flags&(device.First|device.Last)]
 		frame.AckRequest = bit(p.Flags&device.AckRequest != 0)
 		frame.TOS |= bit(marked)
 	case device.Trimmed:
 		frame.Opcode = wire.SendMiddle
 		frame.TOS |= wire.Trimmed | wire.LastHop*bit(p.Flags&device.LastHop != 0) | bit(marked)
-		if frame.Size = minFrame; scheme.Timestamps {
+		frame.Size = minFrame
+		if scheme.Timestamps {
 			frame.Extensions, frame.Timestamp = wire.HasTimestamp, int64(p.SentAt)
 			frame.Size = wire.Overhead + wire.TimestampSize
 		} else {
@@ -74,7 +85,7 @@ func (n *Network) Encode(p *Packet, node, port int, frame *wire.Frame) {
 		frame.Opcode, frame.Syndrome = wire.Acknowledge, wire.SyndromeAck
 		frame.BECN, frame.AckRequest = bit(marked), bit(p.Flags&device.AckRequest != 0)
 		frame.Flows = p.Flows
-		size += putHeader(frame, p, n.ackHeader) + putWords(frame, p, n.shared.AckWords)
+		size += putHeader(frame, p, c.shared.Traits.AckHeader) + putWords(frame, p, c.shared.AckWords)
 		if size += wire.AETHSize; p.Kind == device.Nak {
 			frame.Syndrome = wire.SyndromeNak
 		}
@@ -85,9 +96,9 @@ func (n *Network) Encode(p *Packet, node, port int, frame *wire.Frame) {
 		size += wire.TimestampSize
 	}
 	if p.Kind != device.Data || scheme.Telemetry == cc.OnData {
-		frame.Extensions |= uint8(n.shared.Slots)
+		frame.Extensions |= uint8(c.shared.Slots)
 		copyStack(&frame.Telemetry, &p.Telemetry)
-		size += wire.TelemetrySize(n.shared.Slots)
+		size += wire.TelemetrySize(c.shared.Slots)
 	}
 	frame.Size = uint16(size)
 }
@@ -117,18 +128,18 @@ func takeWords(p *Packet, frame *wire.Frame, count int) {
 }
 
 // ipAddress names one link of a host.
-func (n *Network) ipAddress(link route.Address) uint32 {
-	end := n.graph.Owner(link)
-	return wire.HostAddress(int(n.hostIDs[end.Node])) + uint32(end.Port)
+func (c codec) ipAddress(link route.Address) uint32 {
+	end := c.graph.Owner(link)
+	return wire.HostAddress(int(c.hostIDs[end.Node])) + uint32(end.Port)
 }
 
 // linkAt is the inverse of ipAddress.
-func (n *Network) linkAt(address uint32) (route.Address, bool) {
-	node, port := n.hostNode(wire.HostID(address)), int(uint8(address)-1)
-	if node < 0 || port >= len(n.graph.Addresses(node)) {
+func (c codec) linkAt(address uint32) (route.Address, bool) {
+	node, port := c.hostNode(wire.HostID(address)), int(uint8(address)-1)
+	if node < 0 || port >= len(c.graph.Addresses(node)) {
 		return 0, false
 	}
-	return n.graph.Addresses(node)[port], true
+	return c.graph.Addresses(node)[port], true
 }
 
 // sendOpcodes is indexed by the First and Last flags.
@@ -150,15 +161,14 @@ func copyStack(to, from *telemetry.Stack) {
 // Rewritten reports whether a switch has changed a frame since Decode.
 func Rewritten(p *Packet) bool { return p.Flags&device.Rewritten != 0 }
 
-// Decode fills a packet from Outbox.NewPacket with an arriving frame's fields.
-func (n *Network) Decode(frame *wire.Frame, p *Packet) error {
-	f := &n.shared.Framing
+func (c codec) decode(frame *wire.Frame, p *Packet) error {
+	f := &c.shared.Framing
 	switch {
 	case frame.Type == wire.Pause:
 		p.Frame(device.Pause, device.ControlPriority, f.Pause)
 		p.Value = frame.Value
 		return nil
-	case frame.Type == wire.Local && (n.shared.Parts.NewDiscipline == nil || int(frame.Telemetry.Count) != len(cc.Message{})):
+	case frame.Type == wire.Local && (c.shared.Parts.NewDiscipline == nil || int(frame.Telemetry.Count) != len(cc.Message{})):
 		return fmt.Errorf("a link-local frame of %d words, which this network cannot have sent", frame.Telemetry.Count)
 	case frame.Type == wire.Local:
 		p.Frame(device.Local, device.ControlPriority, wire.LocalSize)
@@ -166,12 +176,12 @@ func (n *Network) Decode(frame *wire.Frame, p *Packet) error {
 		return nil
 	}
 	srcID, dstID := wire.HostID(frame.Src), wire.HostID(frame.Dst)
-	src, hasSrc := n.linkAt(frame.Src)
-	dst, hasDst := n.linkAt(frame.Dst)
+	src, hasSrc := c.linkAt(frame.Src)
+	dst, hasDst := c.linkAt(frame.Dst)
 	if !hasSrc || !hasDst {
 		return fmt.Errorf("a frame from host %d to host %d, of which one is not in the network", srcID, dstID)
 	}
-	p.Route(0, n.hash(srcID, dstID, frame.SourcePort), src, dst)
+	p.Route(0, c.hash(srcID, dstID, frame.SourcePort), src, dst)
 	if frame.Type == wire.Foreign {
 		p.Hash = route.FlowHash(srcID, dstID, frame.SourcePort)
 		p.Frame(device.Foreign, device.LossyPriority, units.Bytes(frame.Size))
@@ -183,7 +193,7 @@ func (n *Network) Decode(frame *wire.Frame, p *Packet) error {
 	if frame.Extensions&wire.HeaderMask != 0 {
 		p.Value, p.Label = frame.Value, uint8(frame.Origin)
 	}
-	if (int(p.Flow) >= len(n.Flows()) && !n.shared.Messages.Has(p.Flow)) || int(frame.Telemetry.Count) > f.Slots {
+	if (int(p.Flow) >= len(c.Flows()) && !c.shared.Messages.Has(p.Flow)) || int(frame.Telemetry.Count) > f.Slots {
 		return fmt.Errorf("a frame for queue pair %d with %d telemetry records, which this network cannot have sent", frame.QP, frame.Telemetry.Count)
 	}
 	copyStack(&p.Telemetry, &frame.Telemetry)
@@ -191,7 +201,7 @@ func (n *Network) Decode(frame *wire.Frame, p *Packet) error {
 	case position >= 0 && frame.TOS&wire.Trimmed != 0:
 		p.Frame(device.Trimmed, p.Priority, f.Trimmed)
 		p.Flags = device.LastHop*device.Flags(bit(frame.TOS&wire.LastHop != 0)) | device.Marked*device.Flags(bit(frame.TOS&3 == ecnMarked))
-	case frame.Opcode == wire.ToLeaf && n.balancer.NewSteerer != nil:
+	case frame.Opcode == wire.ToLeaf && c.balancer.NewSteerer != nil:
 		p.Frame(device.Signal, p.Priority, f.Signal)
 	case position >= 0:
 		takeWords(p, frame, f.DataWords)
@@ -209,7 +219,7 @@ func (n *Network) Decode(frame *wire.Frame, p *Packet) error {
 	case frame.Opcode == wire.CNP:
 		p.Frame(device.Notify, p.Priority, f.Notify)
 		p.Value, p.Origin = frame.Value, frame.Origin
-	case frame.Opcode&^1 == wire.ToSender && n.shared.Scheme.Needs.ControlHeader > 0:
+	case frame.Opcode&^1 == wire.ToSender && c.shared.Scheme.Needs.ControlHeader > 0:
 		p.Frame(device.Control, p.Priority, f.Control)
 		p.Flags = device.ToReceiver*device.Flags(frame.Opcode&1) | device.AckRequest*device.Flags(frame.AckRequest&1)
 	default:

@@ -11,84 +11,85 @@ import (
 
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
+	"github.com/fncc-sim/fncc/gokernels/internal/workload"
 	"github.com/fncc-sim/fncc/gokernels/textfile"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
-func (n *Network) planTraffic() (err error) {
+func (b *builder) planTraffic() (err error) {
 	world := &traffic.World{
-		Seed: n.Setup.Seed, Priority: uint8(n.params.Int("priority")),
-		Resolve: n.hostResolver(), ReadFile: n.readFile, Warn: n.warn, Payload: n.shared.Payload, HasOutages: len(n.epochs) > 1,
-		Note: func(message string) { n.Notes = append(n.Notes, message) },
+		Seed: b.Setup.Seed, Priority: uint8(b.params.Int("priority")),
+		Resolve: b.hostResolver(), ReadFile: b.readFile, Warn: b.warn, Payload: b.shared.Payload, HasOutages: len(b.epochs) > 1,
+		Note: func(message string) { b.Notes = append(b.Notes, message) },
 	}
-	if length := n.params.Time("measurementWindow"); length > 0 {
-		world.From, world.Until = n.Setup.Warmup, n.Setup.Warmup+length
+	if length := b.params.Time("measurementWindow"); length > 0 {
+		world.From, world.Until = b.Setup.Warmup, b.Setup.Warmup+length
 	}
-	for id, node := range n.hostNodes {
-		if node >= 0 && n.Setup.Nodes[node].Kind == RDMAHost {
+	for id, node := range b.hostNodes {
+		if node >= 0 && b.Setup.Nodes[node].Kind == RDMAHost {
 			host := traffic.Host{ID: int32(id), Server: node}
-			for j, port := range n.Setup.Nodes[node].Ports {
+			for j, port := range b.Setup.Nodes[node].Ports {
 				end := route.End{Node: node, Port: int32(j)}
-				if host.Rate += port.Rate; n.isServerLink(end) {
+				if host.Rate += port.Rate; b.isServerLink(end) {
 					host.Server = int32(port.Peer)
 				} else {
-					host.NICRate += cmp.Or(n.nicRates[end], n.graph.Link(end).Rate)
+					host.NICRate += cmp.Or(b.nicRates[end], b.graph.Link(end).Rate)
 				}
 			}
 			world.Hosts = append(world.Hosts, host)
 		}
 	}
 	for _, m := range TrafficModules() {
-		if _, err := n.resolve(m.Name, m.Params, n.Setup.Params[m.Name]); err != nil {
+		if _, err := b.resolve(m.Name, m.Params, b.Setup.Params[m.Name]); err != nil {
 			return err
 		}
 	}
-	if n.shared.Plan, err = traffic.Build(world, n.Setup.Params); err != nil {
+	if b.shared.Plan, err = traffic.Build(world, b.Setup.Params); err != nil {
 		return err
 	}
-	if len(n.Flows()) > MaxFlows {
-		return n.failAt("", "the run has %d flows; the limit is %d", len(n.Flows()), MaxFlows)
+	if len(b.Flows()) > MaxFlows {
+		return b.failAt("", "the run has %d flows; the limit is %d", len(b.Flows()), MaxFlows)
 	}
-	if err := n.planJobs(world); err != nil {
+	if err := b.planJobs(world); err != nil {
 		return err
 	}
-	n.shared.Reserve()
-	n.priorities = 1 << world.Priority
+	b.shared.Reserve()
+	b.priorities = 1 << world.Priority
 	digest, fields := sha256.New(), make([]byte, 0, 40)
-	for id, flow := range n.Flows() {
-		n.priorities |= 1 << flow.Priority
+	for id, flow := range b.Flows() {
+		b.priorities |= 1 << flow.Priority
 		for _, field := range [...]int64{int64(flow.Src), int64(flow.Dst), int64(flow.Bytes), int64(flow.Start), int64(flow.Stop)} {
 			fields = binary.LittleEndian.AppendUint64(fields, uint64(field))
 		}
 		digest.Write(fields)
 		fields = fields[:0]
-		if err := n.checkPaths(uint32(id)); err != nil {
+		if err := b.checkPaths(uint32(id)); err != nil {
 			return err
 		}
 	}
-	n.flowDigest = fmt.Sprintf("%x", digest.Sum(nil)[:8])
+	b.flowDigest = fmt.Sprintf("%x", digest.Sum(nil)[:8])
 	return nil
 }
 
-func (n *Network) readFile(dir, name string) (path, text string, err error) {
+func (b *builder) readFile(dir, name string) (path, text string, err error) {
 	if path = name; !filepath.IsAbs(name) {
 		path = filepath.Join(dir, name)
 	}
-	if n.Setup.ReadFile == nil {
-		return path, "", errors.New("this host reads no files")
+	if b.Setup.ReadFile == nil {
+		return path, "", errors.New("this back end reads no files")
 	}
-	data, err := n.Setup.ReadFile(path)
+	data, err := b.Setup.ReadFile(path)
 	if err != nil {
 		return path, "", err
 	}
-	n.remember("%x", sha256.Sum256(data))
+	b.remember("%x", sha256.Sum256(data))
 	text, err = textfile.Decode(path, data)
 	return path, text, err
 }
 
 // hostResolver looks hosts up by id or by module name.
-func (n *Network) hostResolver() func(string) (int32, error) {
-	nodes := n.Setup.Nodes
+func (b *builder) hostResolver() func(string) (int32, error) {
+	nodes := b.Setup.Nodes
 	byName := make(map[string]int, len(nodes))
 	for i := range nodes {
 		byName[nodes[i].Name] = i
@@ -96,7 +97,7 @@ func (n *Network) hostResolver() func(string) (int32, error) {
 	return func(name string) (int32, error) {
 		node, found := byName[name]
 		if id, err := strconv.Atoi(name); err == nil {
-			if node = n.hostNode(id); node < 0 && id >= 0 && id < len(nodes) && nodes[id].Kind == Switch {
+			if node = b.hostNode(id); node < 0 && id >= 0 && id < len(nodes) && nodes[id].Kind == Switch {
 				if len(nodes[id].Ports) == 0 {
 					return 0, fmt.Errorf("node %d has no link", id)
 				}
@@ -112,7 +113,7 @@ func (n *Network) hostResolver() func(string) (int32, error) {
 		case nodes[node].Kind == ForeignHost:
 			return 0, fmt.Errorf("%s is not an RDMA host", name)
 		}
-		return n.hostIDs[node], nil
+		return b.hostIDs[node], nil
 	}
 }
 
@@ -124,8 +125,8 @@ func (n *Network) StartFlow(now units.Time, node, dst int, bytes units.Bytes) (u
 	switch peer := n.hostNode(dst); {
 	case n.hosts[node] == nil || peer < 0 || n.hosts[peer] == nil:
 		return 0, fmt.Errorf("a flow from %s to host id %d: both must be RDMA hosts", n.Setup.Nodes[node].Name, dst)
-	case n.shared.Parts.NewDiscipline != nil && flow.Priority != n.shared.Governed:
-		return 0, fmt.Errorf("%s rules the queues of priority %d, that of the planned flows; set priority to that", n.shared.Scheme.Name, n.shared.Governed)
+	case n.shared.Parts.NewDiscipline != nil && flow.Priority != n.shared.DisciplinePriority:
+		return 0, fmt.Errorf("%s rules the queues of priority %d, that of the planned flows; set priority to that", n.shared.Scheme.Name, n.shared.DisciplinePriority)
 	case len(plan.Flows) >= int(cmp.Or(n.shared.Messages.First, MaxFlows)):
 		return 0, fmt.Errorf("the run has reached its limit of %d flows", len(plan.Flows))
 	}
@@ -136,6 +137,47 @@ func (n *Network) StartFlow(now units.Time, node, dst int, bytes units.Bytes) (u
 		return 0, err
 	}
 	n.shared.Reserve()
-	n.hosts[node].StartNow(now, id)
+	n.startNow(now, node, id)
 	return id, nil
+}
+
+// startNow gives a flow to the source that stands for the back end's applications on a host.
+func (n *Network) startNow(now units.Time, node int, flow uint32) {
+	host := n.hosts[node]
+	host.Advance(now)
+	if n.applications[node] == nil {
+		n.applications[node] = workload.NewSchedule(host, n.shared.Plan)
+		host.AddSource(n.applications[node])
+	}
+	n.applications[node].Add(flow)
+	host.Rewake()
+	host.Advance(now)
+}
+
+// addSources gives each host the sources of the planned flows.
+func (b *builder) addSources() error {
+	plan, triggers := b.shared.Plan, workload.NewTriggers(b.shared.Plan)
+	schedules := make([]*workload.Schedule, len(b.shared.Hosts))
+	for id, host := range b.shared.Hosts {
+		schedules[id] = workload.NewSchedule(host, plan)
+	}
+	for id, flow := range plan.Flows {
+		if flow.Waits == 0 {
+			schedules[flow.Src].Add(uint32(id))
+		}
+	}
+	for id, host := range b.shared.Hosts {
+		if host == nil {
+			continue
+		}
+		host.AddSource(schedules[id])
+		if len(plan.Successors) > 0 {
+			host.AddSource(workload.NewChains(host, plan))
+		}
+		if len(plan.Triggers) > 0 {
+			host.AddSource(triggers.Source(host, int32(id)))
+		}
+	}
+	b.applications = map[int]*workload.Schedule{}
+	return nil
 }

@@ -5,7 +5,6 @@ import (
 
 	"github.com/fncc-sim/fncc/gokernels/balance"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
-	"github.com/fncc-sim/fncc/gokernels/internal/device/nic"
 	"github.com/fncc-sim/fncc/gokernels/internal/random"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/units"
@@ -21,15 +20,18 @@ type ideal struct {
 	onLast, beforeLast  units.Time
 }
 
+// idealTimes computes them.
+type idealTimes struct{ *Network }
+
 // IdealFCT returns the time that a flow would take alone, from its start to its
 // last ACK. If links fail, it is the least over the paths that the flow may take.
-func (n *Network) IdealFCT(flow uint32) units.Time { return n.ideal(flow).completion }
+func (n *Network) IdealFCT(flow uint32) units.Time { return idealTimes{n}.ideal(flow).completion }
 
-func (n *Network) ideal(id uint32) ideal {
-	best, flow := ideal{completion: units.Never}, &n.Flows()[id]
-	for _, e := range n.epochs {
-		src, dst, hash := n.endsOf(flow, n.sourcePort(id), e)
-		for alone := range n.idealsBetween(e, flow.Bytes, src, dst, hash, n.params.Text("idealTime") == "anyPath") {
+func (t idealTimes) ideal(id uint32) ideal {
+	best, flow := ideal{completion: units.Never}, &t.Flows()[id]
+	for _, e := range t.epochs {
+		src, dst, hash := t.endsOf(flow, t.sourcePort(id), e)
+		for alone := range t.idealsBetween(e, flow.Bytes, src, dst, hash, t.params.Text("idealTime") == "anyPath") {
 			if alone.completion < best.completion {
 				best = alone
 				best.first, best.last = src, dst
@@ -40,10 +42,10 @@ func (n *Network) ideal(id uint32) ideal {
 }
 
 // idealsBetween yields an ideal for each path between two ports that is worth a try.
-func (n *Network) idealsBetween(e epoch, bytes units.Bytes, src, dst route.End, hash uint32, anyPath bool) iter.Seq[ideal] {
+func (t idealTimes) idealsBetween(e epoch, bytes units.Bytes, src, dst route.End, hash uint32, anyPath bool) iter.Seq[ideal] {
 	return func(yield func(ideal) bool) {
-		draws, scatters := 1, anyPath || n.balancer.Grain != balance.ByFlow || n.balancer.NewSteerer != nil
-		if scatters && (n.unevenTrunks || e.Trees > 0) {
+		draws, scatters := 1, anyPath || t.balancer.Grain != balance.ByFlow || t.balancer.NewSteerer != nil
+		if scatters && (t.unevenTrunks || e.Trees > 0) {
 			draws = sampledPaths
 		}
 		back, _ := e.Path(make([]route.End, 0, usualPath), dst, src, hash)
@@ -55,14 +57,14 @@ func (n *Network) idealsBetween(e epoch, bytes units.Bytes, src, dst route.End, 
 			out, reached := e.Path(make([]route.End, 0, usualPath), src, dst, drawn)
 			if !reached {
 				continue
-			} else if scatters && (anyPath || n.setsEntropy()) {
+			} else if scatters && (anyPath || t.setsEntropy()) {
 				back, _ = e.Path(back[:0], dst, src, drawn)
 			}
 			shared := len(out)
 			if scatters {
-				shared = n.sharedHops(e, out, dst)
+				shared = t.sharedHops(e, out, dst)
 			}
-			if !yield(n.pipeline(bytes, out, back, shared)) {
+			if !yield(t.pipeline(bytes, out, back, shared)) {
 				return
 			}
 		}
@@ -73,9 +75,9 @@ func (n *Network) idealsBetween(e epoch, bytes units.Bytes, src, dst route.End, 
 const sampledPaths = 64
 
 // sharedHops returns how many of the first links of a path all packets of a scattered flow take.
-func (n *Network) sharedHops(e epoch, path []route.End, dst route.End) int {
+func (t idealTimes) sharedHops(e epoch, path []route.End, dst route.End) int {
 	for i := 1; i < len(path); i++ {
-		if len(e.Tables[path[i].Node].Ports(n.graph.Address(dst))) > 1 {
+		if len(e.Tables[path[i].Node].Ports(t.graph.Address(dst))) > 1 {
 			return i
 		}
 	}
@@ -89,21 +91,21 @@ func (n *Network) sharedHops(e epoch, path []route.End, dst route.End) int {
 //
 // After the shared hops the frames scatter. They are then taken to wait nowhere
 // until the last link, and the short one may overtake, which gives a lower bound.
-func (n *Network) pipeline(bytes units.Bytes, out, back []route.End, shared int) ideal {
-	f := &n.yardstick
+func (t idealTimes) pipeline(bytes units.Bytes, out, back []route.End, shared int) ideal {
+	f := &t.yardstick
 	ahead := units.Time(f.Packets(bytes) - 1) // full packets before the last
 	fullSize, lastSize := f.Data(f.Payload)+f.Gap, f.Data(bytes-units.Bytes(ahead)*f.Payload)+f.Gap
-	if n.tooSlow(bytes, out) {
+	if t.tooSlow(bytes, out) {
 		return ideal{completion: units.Never - 1}
 	}
 	var result ideal
 	var first, last, period units.Time // arrivals of the first and the last frame at the next node
-	if rate := n.nicRates[out[0]]; rate > 0 {
+	if rate := t.nicRates[out[0]]; rate > 0 {
 		period = device.NewSerializer(rate).Time(fullSize)
 		last = ahead * period
 	}
 	for i, end := range out {
-		link := n.graph.Link(end)
+		link := t.graph.Link(end)
 		s := device.NewSerializer(link.Rate)
 		full, short := s.Time(fullSize), s.Time(lastSize)
 		if ahead == 0 {
@@ -132,14 +134,14 @@ func (n *Network) pipeline(bytes units.Bytes, out, back []route.End, shared int)
 	}
 	result.arrival = last
 
-	every := units.Time(n.shared.AckEvery)
-	if _, coalesces := n.shared.Recovery.(*nic.Coalescing); coalesces { // no ACK need be ahead of the last
+	every := units.Time(t.shared.Retries.AckEvery)
+	if t.shared.Traits.Coalesces {
 		every = ahead + 1
 	}
 	acksAhead, ackPeriod := ahead/every, every*period
 	first += (every - 1) * period
 	for _, end := range back {
-		link := n.graph.Link(end)
+		link := t.graph.Link(end)
 		ack := device.NewSerializer(link.Rate).Time(f.Ack + f.Gap)
 		if ackPeriod = max(ackPeriod, ack); acksAhead > 0 && shared == len(out) {
 			last = max(last, first+ack+(acksAhead-1)*ackPeriod)
@@ -151,9 +153,9 @@ func (n *Network) pipeline(bytes units.Bytes, out, back []route.End, shared int)
 }
 
 // tooSlow reports whether some link alone needs longer than any run.
-func (n *Network) tooSlow(bytes units.Bytes, path []route.End) bool {
+func (t idealTimes) tooSlow(bytes units.Bytes, path []route.End) bool {
 	for _, end := range path {
-		if float64(bytes)*units.BitPicosPerByte/float64(n.graph.Link(end).Rate) > float64(units.Never) {
+		if float64(bytes)*units.BitPicosPerByte/float64(t.graph.Link(end).Rate) > float64(units.Never) {
 			return true
 		}
 	}
@@ -163,21 +165,21 @@ func (n *Network) tooSlow(bytes units.Bytes, path []route.End) bool {
 // operationTimes returns, for each incast or collective, when its last byte
 // arrived (0 if it has not), and a lower bound: the longest chain of flows run
 // alone, or the work of the busiest host link.
-func (n *Network) operationTimes() (actual, least []units.Time) {
+func (t idealTimes) operationTimes() (actual, least []units.Time) {
 	type hostLink struct {
 		operation int32
 		port      route.End
 		inbound   bool
 	}
 	type work struct{ elsewhere, busy units.Time }
-	plan := n.shared.Plan
+	plan := t.shared.Plan
 	actual, least = make([]units.Time, len(plan.Operations)), make([]units.Time, len(plan.Operations))
 	ready, links, unfinished := map[uint32]units.Time{}, map[hostLink]work{}, map[int32]bool{}
 	for i, flow := range plan.Flows {
 		if flow.Operation == 0 {
 			continue
 		}
-		op, alone, start := flow.Operation-1, n.ideal(uint32(i)), ready[uint32(i)]
+		op, alone, start := flow.Operation-1, t.ideal(uint32(i)), ready[uint32(i)]
 		delete(ready, uint32(i))
 		for _, next := range plan.Successors[uint32(i)] {
 			ready[next] = max(ready[next], start+alone.arrival)
@@ -203,4 +205,17 @@ func (n *Network) operationTimes() (actual, least []units.Time) {
 		}
 	}
 	return actual, least
+}
+
+// alone takes the best of the pairs of links that a message's hash may choose.
+func (t idealTimes) alone(src, dst int32, bytes units.Bytes) (arrives, ends units.Time) {
+	arrives, ends = units.Never-1, units.Never-1
+	for _, e := range t.epochs {
+		for _, pair := range e.Pairs(int(t.hostNodes[src]), int(t.hostNodes[dst])) {
+			for alone := range t.idealsBetween(e, bytes, pair[0], pair[1], 0, true) {
+				arrives, ends = min(arrives, alone.arrival), min(ends, alone.completion)
+			}
+		}
+	}
+	return arrives, ends
 }

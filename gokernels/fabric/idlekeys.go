@@ -16,7 +16,7 @@ type assignment struct{ where, name string }
 
 // keyCheck holds why each assignment is idle, or "" once it has an effect.
 type keyCheck struct {
-	*Network
+	*builder
 	reasons map[assignment]string
 	order   []assignment
 }
@@ -27,22 +27,22 @@ type idleWhen struct {
 	names, reason string
 }
 
-func (n *Network) warnOfIdleKeys() error {
-	c := &keyCheck{Network: n, reasons: map[assignment]string{}}
-	c.check(ControllerModule().Params, n.Setup.Params[""], c.controllerRules())
+func (b *builder) warnOfIdleKeys() error {
+	c := &keyCheck{builder: b, reasons: map[assignment]string{}}
+	c.check(ControllerModule().Params, b.Setup.Params[""], c.controllerRules())
 	specs := SwitchModule().Params
-	for i, node := range n.Setup.Nodes {
+	for i, node := range b.Setup.Nodes {
 		if node.Kind == Switch {
-			c.check(specs, node.Params, c.switchRules(&n.queues.byNode[i]))
+			c.check(specs, node.Params, c.switchRules(&b.queues.byNode[i]))
 		}
 	}
 	for _, m := range TrafficModules() {
-		v, _ := param.Resolve(m.Params, n.Setup.Params[m.Name]) // planTraffic has checked them
-		c.check(m.Params, n.Setup.Params[m.Name], c.sourceRules(m, v))
+		v, _ := param.Resolve(m.Params, b.Setup.Params[m.Name]) // planTraffic has checked them
+		c.check(m.Params, b.Setup.Params[m.Name], c.sourceRules(m, v))
 	}
 	for _, key := range c.order {
 		if reason := c.reasons[key]; reason != "" {
-			n.warn(param.At(key.where, fmt.Errorf("%s has no effect %s", key.name, reason)).Error())
+			b.warn(param.At(key.where, fmt.Errorf("%s has no effect %s", key.name, reason)).Error())
 		}
 	}
 	return nil

@@ -3,7 +3,7 @@ package fabric
 import (
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/units"
-	"github.com/fncc-sim/fncc/internal/job"
+	"github.com/fncc-sim/fncc/internal/base/job"
 )
 
 // jobNames are the controller's submodules that each hold a job.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/fncc-sim/fncc/gokernels/internal/random"
 	"github.com/fncc-sim/fncc/gokernels/units"
-	"github.com/fncc-sim/fncc/internal/job"
+	"github.com/fncc-sim/fncc/internal/base/job"
 )
 
 // A job's vectors have a value for each rank, for each recorded collective, and for each operation on the timeline.
@@ -20,11 +20,11 @@ var (
 
 func (n *Network) jobModule(j *placedJob) string { return n.Setup.Controller + "." + j.name }
 
-func (n *Network) declareJobVectors() {
-	for _, j := range n.jobs {
-		j.vector = len(n.Vectors)
+func (b *builder) declareJobVectors() {
+	for _, j := range b.jobs {
+		j.vector = len(b.Vectors)
 		for _, v := range slices.Concat(rankVectors, collectiveVectors, spanVectors) {
-			n.declare(n.jobModule(j), v.Name, v.Unit)
+			b.declare(b.jobModule(j), v.Name, v.Unit)
 		}
 	}
 }
@@ -36,10 +36,11 @@ type jobTally struct {
 }
 
 // recordJobs adds the jobs' results. Where the run has simply run out of events, an unfinished job is an error.
-func (n *Network) recordJobs(r *Results, ranOut bool, failed int64, record func(Sample)) (t jobTally) {
-	for _, j := range n.jobs {
+func (c *collector) recordJobs(ranOut bool) (t jobTally) {
+	r, failed := c.results, c.total.MessagesFailed
+	for _, j := range c.jobs {
 		done, total := j.run.Progress()
-		time := n.recordJob(r, j, done == total, record)
+		time := c.recordJob(j, done == total)
 		t.longest = max(t.longest, time)
 		t.hash = random.Mix(t.hash + uint64(done))
 		for rank := range j.hosts {
@@ -54,7 +55,7 @@ func (n *Network) recordJobs(r *Results, ranOut bool, failed int64, record func(
 		case done == total && j.run.Unreceived() != "":
 			r.Remarks = append(r.Remarks, j.run.Unreceived())
 		case done == total:
-		case ranOut && failed == 0 && n.deadlock == nil:
+		case ranOut && failed == 0 && c.deadlock == nil:
 			r.Err = cmp.Or(r.Err, fmt.Errorf("%s cannot end, after %d of its %d operations: %s", j.name, done, total, j.run.Stuck()))
 		default:
 			r.Remarks = append(r.Remarks, fmt.Sprintf("at the run's end %s has done %d of its %d operations", j.name, done, total))
@@ -71,18 +72,18 @@ type rankSpan struct {
 	rank int
 }
 
-func (n *Network) recordJob(r *Results, j *placedJob, ended bool, record func(Sample)) (time float64) {
+func (c *collector) recordJob(j *placedJob, ended bool) (time float64) {
 	start := j.run.Start
 	var end, ideal units.Time
 	var computing, exposed, operations, messages, bytes, leftOut float64
 	var collectives, timeline []rankSpan
 	for rank := range j.hosts {
 		o := j.run.Outcome(rank)
-		end, ideal = max(end, o.End), max(ideal, o.Ideal, start+n.hostRate(j.hosts[rank]).TimeFor(o.Bytes))
+		end, ideal = max(end, o.End), max(ideal, o.Ideal, start+c.hostRate(j.hosts[rank]).TimeFor(o.Bytes))
 		computing, exposed = computing+o.Computing.Seconds(), exposed+(o.End-start-o.Computing).Seconds()
 		operations, messages, bytes, leftOut = operations+float64(o.Done), messages+float64(o.Messages), bytes+float64(o.Bytes), leftOut+float64(o.LeftOut)
 		for i, value := range [...]float64{float64(j.hosts[rank]), secondsOrNaN(o.End-start, ended), o.Computing.Seconds()} {
-			record(Sample{Vector: j.vector + i, At: start, Value: value})
+			c.record(Sample{Vector: j.vector + i, At: start, Value: value})
 		}
 		for _, span := range o.Collectives {
 			collectives = append(collectives, rankSpan{span, rank})
@@ -91,8 +92,8 @@ func (n *Network) recordJob(r *Results, j *placedJob, ended bool, record func(Sa
 			timeline = append(timeline, rankSpan{span, rank})
 		}
 	}
-	recordSpans(collectives, j.vector+len(rankVectors), len(collectiveVectors), record)
-	recordSpans(timeline, j.vector+len(rankVectors)+len(collectiveVectors), len(spanVectors), record)
+	recordSpans(collectives, j.vector+len(rankVectors), len(collectiveVectors), c.record)
+	recordSpans(timeline, j.vector+len(rankVectors)+len(collectiveVectors), len(spanVectors), c.record)
 	ranks := float64(len(j.hosts))
 	if !ended {
 		computing, exposed = math.NaN(), math.NaN()
@@ -104,8 +105,7 @@ func (n *Network) recordJob(r *Results, j *placedJob, ended bool, record func(Sa
 		{Name: "jobRanks", Value: ranks}, {Name: "jobOperations", Value: operations}, {Name: "jobMessages", Value: messages},
 		{Name: "jobBytes", Unit: "B", Value: bytes}, {Name: "jobRecordsLeftOut", Value: leftOut},
 	} {
-		s.Module = n.jobModule(j)
-		r.Scalars = append(r.Scalars, s)
+		c.addTo(c.jobModule(j), s.Name, s.Unit, s.Value)
 	}
 	return time
 }
@@ -121,8 +121,8 @@ func recordSpans(spans []rankSpan, first, vectors int, record func(Sample)) {
 }
 
 // hostRate adds up a host's links.
-func (n *Network) hostRate(host int32) (rate units.BitRate) {
-	for _, link := range n.graph.Nodes[n.hostNodes[host]].Links {
+func (c *collector) hostRate(host int32) (rate units.BitRate) {
+	for _, link := range c.graph.Nodes[c.hostNodes[host]].Links {
 		rate += link.Rate
 	}
 	return rate

@@ -40,42 +40,43 @@ type epoch struct {
 	*route.Routes
 }
 
-func (n *Network) readLinks() (*linkSettings, error) {
+func (b *builder) readLinks() error {
 	links := &linkSettings{loss: map[route.End]float64{}, events: map[int32][]device.LinkEvent{}}
+	b.links = links
 	specs, files := InterfaceModule().Params, map[string]bool{}
-	for i, node := range n.Setup.Nodes {
+	for i, node := range b.Setup.Nodes {
 		for j, port := range node.Ports {
 			if len(port.Params) == 0 {
 				continue
 			}
-			v, err := n.resolve(n.Setup.PortName(i, j), specs, port.Params)
+			v, err := b.resolve(b.Setup.PortName(i, j), specs, port.Params)
 			if err != nil {
-				return nil, err
+				return err
 			}
 			end := route.End{Node: int32(i), Port: int32(j)}
-			for _, side := range []route.End{end, n.graph.Opposite(end)} {
+			for _, side := range []route.End{end, b.graph.Opposite(end)} {
 				links.loss[side] = max(links.loss[side], v.Float("lossRate"))
 			}
 			if err := links.addOutages(end, v.Text("outages")); err != nil {
-				return nil, v.Errorf("outages", "outages: %w", err)
+				return v.Errorf("outages", "outages: %w", err)
 			}
-			if peer := &n.Setup.Nodes[port.Peer]; peer.Kind == ForeignHost && (v.Float("lossRate") > 0 || v.Text("outages") != "") {
-				return nil, v.Blame("loss and outages need our interfaces at both ends of a link, which "+peer.Name+" lacks", "lossRate", "outages")
+			if peer := &b.Setup.Nodes[port.Peer]; peer.Kind == ForeignHost && (v.Float("lossRate") > 0 || v.Text("outages") != "") {
+				return v.Blame("loss and outages need our interfaces at both ends of a link, which "+peer.Name+" lacks", "lossRate", "outages")
 			}
 			if v.Bool("sampled") {
 				links.sampled = append(links.sampled, end)
 			}
 			if file := v.Text("captureFile"); files[file] {
-				return nil, v.Errorf("captureFile", "two ports would write the capture file %q", file)
-			} else if file != "" && n.params.Text("framing") != realFraming {
-				return nil, v.Errorf("captureFile", "framing = %q has no real frames to capture", n.params.Text("framing"))
+				return v.Errorf("captureFile", "two ports would write the capture file %q", file)
+			} else if file != "" && b.params.Text("framing") != realFraming {
+				return v.Errorf("captureFile", "framing = %q has no real frames to capture", b.params.Text("framing"))
 			} else if file != "" {
-				files[file], n.Captures = true, append(n.Captures, Capture{i, j, file})
+				files[file], b.Captures = true, append(b.Captures, Capture{i, j, file})
 			}
 		}
 	}
 	slices.SortStableFunc(links.changes, func(a, b linkChange) int { return cmp.Compare(a.at, b.at) })
-	return links, nil
+	return nil
 }
 
 func (l *linkSettings) addOutages(port route.End, text string) error {
@@ -107,20 +108,21 @@ func (l *linkSettings) addOutages(port route.End, text string) error {
 
 // computeRoutes routes the intact network, and again after each change of a
 // link that a flow could avoid. All nodes adopt new routes at the instant of the change.
-func (n *Network) computeRoutes(links *linkSettings) error {
-	if entries := (len(links.changes) + 1) * len(n.graph.Nodes) * n.graph.Edges(); entries > maxRouteEntries {
+func (b *builder) computeRoutes() error {
+	links := b.links
+	if entries := (len(links.changes) + 1) * len(b.graph.Nodes) * b.graph.Edges(); entries > maxRouteEntries {
 		switches := 0
-		for _, node := range n.graph.Nodes {
+		for _, node := range b.graph.Nodes {
 			if node.IsSwitch {
 				switches++
 			}
 		}
-		if entries = entries / len(n.graph.Nodes) * switches; entries > maxRouteEntries {
-			return n.failAt("", "the forwarding tables would have %d entries; the limit is %d", entries, maxRouteEntries)
+		if entries = entries / len(b.graph.Nodes) * switches; entries > maxRouteEntries {
+			return b.failAt("", "the forwarding tables would have %d entries; the limit is %d", entries, maxRouteEntries)
 		}
 	}
-	n.addEpoch(0, nil)
-	if err := n.checkConnected(); err != nil {
+	b.addEpoch(0, nil)
+	if err := b.checkConnected(); err != nil {
 		return err
 	}
 	outages, down := map[route.End]int{}, map[route.End]bool{}
@@ -129,25 +131,25 @@ func (n *Network) computeRoutes(links *linkSettings) error {
 		for ; next < len(links.changes) && links.changes[next].at == at; next++ {
 			change := links.changes[next]
 			outages[change.port] += change.delta
-			outages[n.graph.Opposite(change.port)] += change.delta
+			outages[b.graph.Opposite(change.port)] += change.delta
 		}
 		reroute := false
 		for _, change := range links.changes[first:next] {
-			ends := []route.End{change.port, n.graph.Opposite(change.port)}
+			ends := []route.End{change.port, b.graph.Opposite(change.port)}
 			for _, end := range ends {
 				if down[end] = outages[end] > 0; down[end] != before[end] {
 					before[end] = down[end]
 					links.events[end.Node] = append(links.events[end.Node], device.LinkEvent{At: at, Port: int(end.Port), Down: down[end]})
-					reroute = reroute || n.graph.MultiHomed || (n.graph.Nodes[ends[0].Node].IsSwitch && n.graph.Nodes[ends[1].Node].IsSwitch)
+					reroute = reroute || b.graph.MultiHomed || (b.graph.Nodes[ends[0].Node].IsSwitch && b.graph.Nodes[ends[1].Node].IsSwitch)
 				}
 			}
 		}
 		if reroute {
-			routes := n.addEpoch(at, down)
-			for i, node := range n.graph.Nodes {
+			routes := b.addEpoch(at, down)
+			for i, node := range b.graph.Nodes {
 				if node.IsSwitch {
 					links.events[int32(i)] = append(links.events[int32(i)], device.LinkEvent{At: at, Port: -1, Routes: &routes.Tables[i]})
-				} else if n.graph.MultiHomed {
+				} else if b.graph.MultiHomed {
 					links.events[int32(i)] = append(links.events[int32(i)], device.LinkEvent{At: at, Port: -1})
 				}
 			}
@@ -156,31 +158,31 @@ func (n *Network) computeRoutes(links *linkSettings) error {
 	return nil
 }
 
-func (n *Network) addEpoch(from units.Time, down map[route.End]bool) *route.Routes {
+func (b *builder) addEpoch(from units.Time, down map[route.End]bool) *route.Routes {
 	var routes *route.Routes
-	if wanted := n.params.Int("trees"); n.params.Text("routing") == "ecmp" {
-		routes = n.graph.ECMP(down)
-	} else if n.params.Text("routing") == symmetricShortest {
-		routes = n.graph.SymmetricShortest(wanted, n.Setup.Seed, down)
-	} else if routes = n.graph.SpanningTrees(wanted, n.Setup.Seed, down); routes.Trees < wanted {
-		n.warn(fmt.Sprintf("from %v on, only %d of the %d spanning trees fit without a risk of deadlock", from, routes.Trees, wanted))
+	if wanted := b.params.Int("trees"); b.params.Text("routing") == "ecmp" {
+		routes = b.graph.ECMP(down)
+	} else if b.params.Text("routing") == symmetricShortest {
+		routes = b.graph.SymmetricShortest(wanted, b.Setup.Seed, down)
+	} else if routes = b.graph.SpanningTrees(wanted, b.Setup.Seed, down); routes.Trees < wanted {
+		b.warn(fmt.Sprintf("from %v on, only %d of the %d spanning trees fit without a risk of deadlock", from, routes.Trees, wanted))
 	}
-	n.epochs = append(n.epochs, epoch{from, routes})
+	b.epochs = append(b.epochs, epoch{from, routes})
 	return routes
 }
 
 // checkConnected leaves hosts with several links to checkPaths, since they may join parts that are apart.
-func (n *Network) checkConnected() error {
-	if n.graph.MultiHomed {
+func (b *builder) checkConnected() error {
+	if b.graph.MultiHomed {
 		return nil
 	}
-	first := slices.IndexFunc(n.Setup.Nodes, func(node NodeSetup) bool { return node.Kind != Switch })
-	for i, node := range n.Setup.Nodes {
+	first := slices.IndexFunc(b.Setup.Nodes, func(node NodeSetup) bool { return node.Kind != Switch })
+	for i, node := range b.Setup.Nodes {
 		if node.Kind == Switch || i == first {
 			continue
 		}
-		if _, _, joined := n.epochs[0].Ends(first, i, 0); !joined {
-			return n.failAt(node.Where, "host %s is unreachable from %s", node.Name, n.Setup.Nodes[first].Name)
+		if _, _, joined := b.epochs[0].Ends(first, i, 0); !joined {
+			return b.failAt(node.Where, "host %s is unreachable from %s", node.Name, b.Setup.Nodes[first].Name)
 		}
 	}
 	return nil

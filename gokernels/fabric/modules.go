@@ -45,7 +45,7 @@ func ControllerModule() Module {
 		param.Choice("irnRules", "After a gap, go back and skip what is known to have arrived; or repeat only packets below one that has.", "simulator", "paper").From(fromConWeave),
 		param.Int("irnSacks", 1, "ACKs in a row that must tell of a gap before IRN repairs it.").AtLeast(1).From(fromConWeave),
 		param.Size("irnCap", 0, "IRN's bound on the payload beyond the last packet that is acknowledged in order.").AtLeast(1).Derive("one BDP").From(fromConWeave),
-		param.Time("irnShortTimeout", 0, "IRN's timeout while at most four packets are under way.").Range(1e-9, 100).
+		param.Time("irnShortTimeout", 0, "IRN's timeout while at most four packets are in flight.").Range(1e-9, 100).
 			Derive("100 us, or two base RTTs if longer; under PFC, retransmitTimeout").From(fromConWeave),
 		param.Bool("flagGaps", false, "The answer to a packet beyond a gap echoes an ECN mark, as in ConWeave's simulator.").From("RoCEv2"),
 		param.Int("trees", 4, "Number of spanning trees, or of the sets of symmetric shortest paths.").Range(1, 64).From("our choice"),

@@ -36,7 +36,7 @@ func TestOfFortyFourPacketsAtOnceOneIsTrimmed(t *testing.T) {
 
 func TestHeadersCannotStarveData(t *testing.T) {
 	var flows []string
-	for i := range 1000 { // each keeps a packet under way, and their headers alone would fill the last link
+	for i := range 1000 { // each keeps a packet in flight, and their headers alone would fill the last link
 		flows = append(flows, fmt.Sprintf("%d 20 2000B 0s", i%20))
 	}
 	s := withFlows(chain(20, 1, 10*gbps, 0), "nscc", flows...).Set("", "payload", 1000)

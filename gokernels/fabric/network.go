@@ -1,18 +1,13 @@
 package fabric
 
 import (
-	"crypto/sha256"
-	"fmt"
-	"hash"
-	"maps"
-	"slices"
-
 	"github.com/fncc-sim/fncc/gokernels/balance"
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/nic"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/switching"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
+	"github.com/fncc-sim/fncc/gokernels/internal/workload"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
@@ -31,9 +26,6 @@ type Network struct {
 	balancer     balance.Parts
 	balancerName string
 	recovery     string
-	ackHeader    units.Bytes // of the recovery
-	queues       queues
-	fastestNIC   units.BitRate
 	nicRates     map[route.End]units.BitRate // of the NICs that are slower than their links
 	symmetric    map[[3]int32]bool           // epochs and pairs of leaves whose paths have been checked
 	unevenTrunks bool                        // paths of one length may differ
@@ -42,15 +34,16 @@ type Network struct {
 	extent       route.Extent
 	yardstick    device.Framing // of ideal times
 	window       window
-	jobs         []*placedJob
-	hosts        []*nic.Host // by node, like switches
+	jobs         jobSet
+	applications map[int]*workload.Schedule // by node
+	hosts        []*nic.Host                // by node, like switches
 	switches     []*switching.Switch
 	hostIDs      []int32 // by node; -1 for a switch
 	hostNodes    []int32 // by host id; -1 for an unused id
 	priorities   uint8   // mask of those that flows use
 	compatible   bool    // with the HPCC simulator's framing
 	rttPerFlow   bool
-	digest       hash.Hash // of all that sets the results, but for the seed
+	digest       string
 	flowDigest   string
 	suspect      string // the deadlock seen at the latest check
 	checkedAt    units.Time
@@ -68,82 +61,14 @@ type Vector struct {
 	Unit   string
 }
 
-// Capture asks the host for a packet capture of a port.
+// Capture asks the back end for a packet capture of a port.
 type Capture struct {
 	Node, Port int
 	File       string
 }
 
-// New checks a setup and builds its network.
-func New(setup *Setup, registry *cc.Registry) (*Network, error) {
-	n := &Network{Setup: setup, Warnings: slices.Clone(setup.Warnings), digest: sha256.New(), checkedAt: -DeadlockPeriod, symmetric: map[[3]int32]bool{}, nicRates: map[route.End]units.BitRate{}}
-	n.shared.Seed = setup.Seed
-	n.shared.Describe, n.shared.Way = n.describe, n.way
-	var err error
-	if n.params, err = n.resolve("", ControllerModule().Params, setup.Params[""]); err != nil {
-		return nil, err
-	}
-	n.compatible, n.rttPerFlow = n.params.Text("framing") == simulatorFraming, n.params.Text("baseRttScope") == "flow"
-	if n.shared.Scheme, err = registry.Lookup(n.params.Text("scheme")); err != nil {
-		return nil, n.params.Errorf("scheme", "%w", err)
-	}
-	var links *linkSettings
-	for _, step := range []func() error{
-		n.overrideLinks,
-		n.evenDelays,
-		n.readTopology,
-		func() (err error) { links, err = n.readLinks(); return err },
-		func() error { return n.computeRoutes(links) },
-		n.nameRecovery,
-		n.readQueues,
-		n.chooseRecovery,
-		n.chooseFraming,
-		func() error { return n.startBalancer(registry) },
-		n.setTransport,
-		n.planTraffic,
-		n.startScheme,
-		n.planWindow,
-		func() error { return n.buildNodes(links) },
-		n.startJobs,
-		func() error { return n.declareVectors(links) },
-		n.warnOfIdleKeys,
-		n.warnOfRoundTrips,
-	} {
-		if err := step(); err != nil {
-			return nil, err
-		}
-	}
-	return n, nil
-}
-
-// resolve checks a module's parameters, and adds to the digest those that can change a result.
-func (n *Network) resolve(module string, specs []param.Spec, given param.Given) (param.Values, error) {
-	values, err := param.Resolve(specs, given)
-	decisive := values
-	if _, has := given["accelerated"]; err == nil && (has || module == "") {
-		given = maps.Clone(given)
-		maps.DeleteFunc(given, func(name string, _ param.Value) bool { return name == "accelerated" || name == "threads" })
-		decisive, err = param.Resolve(specs, given)
-	}
-	if text := decisive.String(); text != "" {
-		n.remember("%s{%s}", module, text)
-	}
-	return values, err
-}
-
-func (n *Network) remember(format string, args ...any) {
-	n.digest.Write(fmt.Appendf(nil, format, args...))
-}
-
 // Digest identifies the network and all its parameters, whatever the seed.
-func (n *Network) Digest() string { return fmt.Sprintf("%x", n.digest.Sum(nil)[:8]) }
-
-// warn adds a warning, unless it is there already.
-func (n *Network) warn(message string) {
-	if message = n.reword(message); !slices.Contains(n.Warnings, message) {
-		n.Warnings = append(n.Warnings, message)
-	}
-}
+func (n *Network) Digest() string { return n.digest }
 
 // Lookahead returns the least time from the start of any frame on a link to its arrival.
 func (n *Network) Lookahead() units.Time {
@@ -175,7 +100,7 @@ func (n *Network) Coupled() bool { return n.shared.Plan.Coupled }
 
 // Observe lets t watch a switch's ports, and returns them. Call it before any event.
 func (n *Network) Observe(node int, t cc.Ticker) []*cc.Port {
-	n.switches[node].Observe(t)
+	n.switches[node].Observe(n.switches[node].GuardTicker(t))
 	ports := make([]*cc.Port, len(n.Setup.Nodes[node].Ports))
 	for i := range ports {
 		ports[i] = n.switches[node].Port(i)

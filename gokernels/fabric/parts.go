@@ -11,58 +11,58 @@ import (
 )
 
 // resolvePart returns the parameters of a scheme or a balancer.
-func (n *Network) resolvePart(kind, name string, specs []param.Spec) (param.Values, error) {
+func (b *builder) resolvePart(kind, name string, specs []param.Spec) (param.Values, error) {
 	for _, m := range TrafficModules() {
 		if m.Name == name {
 			return param.Values{}, fmt.Errorf("%s %s has the name of a traffic module; rename it", kind, name)
 		}
 	}
-	return n.resolve(name, specs, n.Setup.Params[name])
+	return b.resolve(name, specs, b.Setup.Params[name])
 }
 
-func (n *Network) startScheme() error {
-	scheme := n.shared.Scheme
-	values, err := n.resolvePart("scheme", scheme.Name, scheme.Params)
+func (b *builder) startScheme() error {
+	scheme := b.shared.Scheme
+	values, err := b.resolvePart("scheme", scheme.Name, scheme.Params)
 	if err != nil {
 		return err
 	}
-	if n.shared.Parts, err = scheme.New(values, n.facts()); err != nil {
+	if b.shared.Parts, err = scheme.New(values, b.facts()); err != nil {
 		return err
-	} else if n.shared.Parts.NewSender == nil {
+	} else if b.shared.Parts.NewSender == nil {
 		return fmt.Errorf("scheme %s has no NewSender", scheme.Name)
-	} else if n.shared.Parts.NewDiscipline != nil {
-		return n.governPriority()
+	} else if b.shared.Parts.NewDiscipline != nil {
+		return b.chooseDisciplinePriority()
 	}
 	return nil
 }
 
-// governPriority gives a scheme's queue discipline the one priority of the flows.
-func (n *Network) governPriority() error {
-	name, used := n.shared.Scheme.Name, uint8(0)
-	for _, flow := range n.Flows() {
+// chooseDisciplinePriority gives a scheme's queue discipline the one priority of the flows.
+func (b *builder) chooseDisciplinePriority() error {
+	name, used := b.shared.Scheme.Name, uint8(0)
+	for _, flow := range b.Flows() {
 		used |= 1 << flow.Priority
 	}
-	if len(n.jobs) > 0 {
-		used |= 1 << n.shared.MessagePriority
+	if len(b.jobs) > 0 {
+		used |= 1 << b.params.Int("priority")
 	}
 	if bits.OnesCount8(used) > 1 {
-		return n.params.Errorf("scheme", "%s rules the queues of one priority, but the flows have %d", name, bits.OnesCount8(used))
-	} else if n.queues.limited != nil {
-		return n.queues.limited.Blame(name+" has its own queues for data, which cannot be limited or trimmed", "trimming", "queueLimit")
-	} else if !n.shared.PriorityAcks {
-		return n.params.Blame(name+" has its own queues for data, so its ACKs need priorityAcks = true", "priorityAcks", "scheme")
+		return b.params.Errorf("scheme", "%s rules the queues of one priority, but the flows have %d", name, bits.OnesCount8(used))
+	} else if b.queues.limited != nil {
+		return b.queues.limited.Blame(name+" has its own queues for data, which cannot be limited or trimmed", "trimming", "queueLimit")
+	} else if !b.shared.PriorityAcks {
+		return b.params.Blame(name+" has its own queues for data, so its ACKs need priorityAcks = true", "priorityAcks", "scheme")
 	}
-	n.shared.Governed = uint8(bits.TrailingZeros8(cmp.Or(used, n.priorities)))
+	b.shared.DisciplinePriority = uint8(bits.TrailingZeros8(cmp.Or(used, b.priorities)))
 	return nil
 }
 
-func (n *Network) facts() cc.Network {
-	f := &n.shared.Framing
+func (b *builder) facts() cc.Network {
+	f := &b.shared.Framing
 	facts := cc.Network{
-		Format: n.shared.Format, BaseRTT: n.baseRTT(), BDP: n.bdp(), Timeout: n.shared.Timeout, Traffic: plannedFlows{n}, Trims: n.queues.trims,
+		Format: b.shared.Format, BaseRTT: b.baseRTT(), BDP: b.bdp(), Timeout: b.shared.Retries.Timeout, Traffic: plannedFlows{b.Network}, Trims: b.queues.trims,
 		Payload: f.Payload, Frame: f.Data(f.Payload) + f.Gap, ControlFrame: f.Control + f.Gap,
 	}
-	for _, node := range n.graph.Nodes {
+	for _, node := range b.graph.Nodes {
 		for _, link := range node.Links {
 			facts.LongestDelay = max(facts.LongestDelay, link.Delay)
 		}
@@ -73,7 +73,7 @@ func (n *Network) facts() cc.Network {
 func (n *Network) baseRTT() units.Time { return n.params.TimeOr("baseRtt", n.extent.RTT) }
 
 // bdp returns the window that keeps the fastest NIC busy for the base round trip.
-func (n *Network) bdp() units.Bytes { return n.fastestNIC.BytesIn(n.baseRTT()) }
+func (b *builder) bdp() units.Bytes { return b.fastestNIC.BytesIn(b.baseRTT()) }
 
 type plannedFlows struct{ n *Network }
 

@@ -26,18 +26,18 @@ type queues struct {
 	limited       *param.Values // of some switch whose ports have limits
 }
 
-func (n *Network) readQueues() error {
-	specs, needs := SwitchModule().Params, n.shared.Scheme.Needs
-	n.queues.byNode = make([]queuePolicy, len(n.Setup.Nodes))
-	for i, node := range n.Setup.Nodes {
+func (b *builder) readQueues() error {
+	specs, needs := SwitchModule().Params, b.shared.Scheme.Needs
+	b.queues.byNode = make([]queuePolicy, len(b.Setup.Nodes))
+	for i, node := range b.Setup.Nodes {
 		if node.Kind != Switch {
 			continue
 		}
-		v, err := n.resolve(node.Name, specs, node.Params)
+		v, err := b.resolve(node.Name, specs, node.Params)
 		if err != nil {
 			return err
 		}
-		q := &n.queues.byNode[i]
+		q := &b.queues.byNode[i]
 		*q = queuePolicy{values: v, pfc: v.Text("pfc"), trims: v.Bool("trimming"), limit: v.SizeOr("queueLimit", 0)}
 		if !v.IsSet("pfc") && (needs.NoPFC || q.trims || q.limit > 0) {
 			q.pfc = "off"
@@ -49,54 +49,54 @@ func (n *Network) readQueues() error {
 			q.bdps = untrimmedBDPs
 		}
 		if q.trims || q.limit+q.bdps > 0 {
-			if n.queues.limited = &q.values; q.pfc != "off" {
+			if b.queues.limited = &q.values; q.pfc != "off" {
 				return v.Errorf("pfc", `under pfc = %q a port loses nothing, so it can have no queueLimit and no trimming; set pfc = "off"`, q.pfc)
 			}
 		}
-		if q.trims && n.recovery == goBackN {
+		if q.trims && b.recovery == goBackN {
 			// Trimming takes its victims at random, and each would cost all that follows it: twenty times slower than dropping.
 			q.trims = false
-			n.warn(n.failAt(cmp.Or(v.Get("trimming").Where, n.params.Get("recovery").Where),
+			b.warn(b.failAt(cmp.Or(v.Get("trimming").Where, b.params.Get("recovery").Where),
 				`go-back-N has no use for a trimmed header, so full ports drop in place of trimming; set recovery = "selective"`).Error())
 		}
 		if q.pfc != v.Text("pfc") || q.trims != v.Bool("trimming") {
-			n.remember("%s %t;", q.pfc, q.trims)
+			b.remember("%s %t;", q.pfc, q.trims)
 		}
-		n.queues.pauses = n.queues.pauses || q.pfc != "off"
-		n.queues.trims = n.queues.trims || q.trims
+		b.queues.pauses = b.queues.pauses || q.pfc != "off"
+		b.queues.trims = b.queues.trims || q.trims
 	}
-	if n.queues.pauses && n.params.Text("routing") == symmetricShortest {
-		n.warn(n.params.Errorf("routing", `under routing = %q PFC may deadlock, which ends the run; "spanningTrees" cannot, nor can pfc = "off"`, symmetricShortest).Error())
+	if b.queues.pauses && b.params.Text("routing") == symmetricShortest {
+		b.warn(b.params.Errorf("routing", `under routing = %q PFC may deadlock, which ends the run; "spanningTrees" cannot, nor can pfc = "off"`, symmetricShortest).Error())
 	}
 	return nil
 }
 
 // queueLimit returns that of a switch's ports at their links' full rate, or 0.
-func (n *Network) queueLimit(node int) units.Bytes {
-	q, frame := &n.queues.byNode[node], n.shared.Data(n.shared.Payload)
+func (b *builder) queueLimit(node int) units.Bytes {
+	q, frame := &b.queues.byNode[node], b.shared.Data(b.shared.Payload)
 	if q.bdps == 0 {
 		return q.limit
 	}
-	return min(maxQueueLimit, (n.bdp()+frame-1)/frame*frame*q.bdps)
+	return min(maxQueueLimit, (b.bdp()+frame-1)/frame*frame*q.bdps)
 }
 
 // usualBuffer is the default for a switch that needs no more for PFC or for its ports' limits.
-func (n *Network) usualBuffer(node int) units.Bytes {
+func (b *builder) usualBuffer(node int) units.Bytes {
 	size := 32 * units.MiB
-	for _, port := range n.Setup.Nodes[node].Ports {
+	for _, port := range b.Setup.Nodes[node].Ports {
 		size = max(size, 32*units.MiB*units.Bytes(port.Rate/(100*units.Gbps)))
 	}
 	return size
 }
 
 // drainTime returns the longest that a full lossy queue takes to empty. Without a limit, a queue can take half of the buffer.
-func (n *Network) drainTime() (longest units.Time) {
-	for i, node := range n.Setup.Nodes {
+func (b *builder) drainTime() (longest units.Time) {
+	for i, node := range b.Setup.Nodes {
 		if node.Kind != Switch {
 			continue
 		}
-		limit, half := n.queueLimit(i), n.queues.byNode[i].values.SizeOr("bufferSize", min(maxBuffer, n.usualBuffer(i)))/2
-		for j, link := range n.graph.Nodes[i].Links {
+		limit, half := b.queueLimit(i), b.queues.byNode[i].values.SizeOr("bufferSize", min(maxBuffer, b.usualBuffer(i)))/2
+		for j, link := range b.graph.Nodes[i].Links {
 			if limit > 0 { // it shrinks with a derated port's rate
 				longest = max(longest, node.Ports[j].Rate.TimeFor(limit))
 			} else {
@@ -108,11 +108,11 @@ func (n *Network) drainTime() (longest units.Time) {
 }
 
 // trimmingWaits returns the longest waits in a port's queues of data and of headers, which share the link by headerWeight.
-func (n *Network) trimmingWaits() (data, headers units.Time) {
-	f, drain := &n.shared.Framing, float64(n.drainTime())
+func (b *builder) trimmingWaits() (data, headers units.Time) {
+	f, drain := &b.shared.Framing, float64(b.drainTime())
 	// With a very large weight data waits for as long as headers come, which no timeout could outlast.
 	const mostHeaderShare = 2
-	for _, q := range n.queues.byNode {
+	for _, q := range b.queues.byNode {
 		if q.trims {
 			share := float64(q.values.Int("headerWeight")) * float64(f.Trimmed+f.Gap) / float64(f.Data(f.Payload)+f.Gap)
 			withGaps := float64(f.Trimmed+f.Gap) / float64(f.Trimmed)

@@ -1,9 +1,9 @@
-// Package fabric is the interface between the kernels and a host that runs them.
+// Package fabric is the interface between the kernels and a back end that runs them.
 //
-// A host describes a network in a Setup and gets one Node for each RDMA host and
+// A back end describes a network in a Setup and gets one Node for each RDMA host and
 // switch. It then only moves packets and keeps timers: it hands each node its
 // arrivals in order of ArrivalKey, calls Advance when Wake comes, and carries
-// what the node puts into its Outbox. Hosts that do so get identical results.
+// what the node puts into its Outbox. Back ends that do so get identical results.
 package fabric
 
 import (
@@ -24,7 +24,7 @@ const (
 	MaxFlows = traffic.MaxFlows
 )
 
-// DeadlockPeriod is how often a host should call CheckDeadlock.
+// DeadlockPeriod is how often a back end should call CheckDeadlock.
 const DeadlockPeriod = units.Millisecond
 
 type (
@@ -79,7 +79,7 @@ type Node interface {
 	Wake() units.Time
 }
 
-// WindowNode is what every Node of a Network also is. It serves a host that knows the arrivals of a stretch of time in advance.
+// WindowNode is what every Node of a Network also is. It serves a back end that knows the arrivals of a stretch of time in advance.
 type WindowNode interface {
 	Node
 	// RunWindow has the results of Receive for each arrival before end, in the order of ArrivalKey, and then of Advance

@@ -24,12 +24,12 @@ func (n *Network) failAt(where, format string, args ...any) error {
 }
 
 // overrideLinks lets an interface's parameters replace the rate and the delay of its link, in the Setup.
-func (n *Network) overrideLinks() error {
-	nodes, specs := n.Setup.Nodes, InterfaceModule().Params
+func (b *builder) overrideLinks() error {
+	nodes, specs := b.Setup.Nodes, InterfaceModule().Params
 	for i := range nodes {
 		for j := range nodes[i].Ports {
 			p := &nodes[i].Ports[j]
-			back := n.Setup.opposite(p)
+			back := b.Setup.opposite(p)
 			if len(p.Params) == 0 || back == nil {
 				continue // checkNode reports a faulty link
 			}
@@ -57,18 +57,18 @@ func (n *Network) overrideLinks() error {
 }
 
 // evenDelays gives a link whose two directions differ in delay their mean, which keeps every round trip.
-func (n *Network) evenDelays() error {
-	nodes, told := n.Setup.Nodes, false
+func (b *builder) evenDelays() error {
+	nodes, told := b.Setup.Nodes, false
 	for i := range nodes {
 		for j := range nodes[i].Ports {
 			p := &nodes[i].Ports[j]
-			back := n.Setup.opposite(p)
+			back := b.Setup.opposite(p)
 			if back == nil || back.Delay == p.Delay || min(p.Delay, back.Delay) < 0 || nodes[i].Kind == ForeignHost || nodes[p.Peer].Kind == ForeignHost {
 				continue
 			}
 			mean := p.Delay/2 + back.Delay/2
 			if !told {
-				n.warn(n.failAt(p.Where, "the link between %s and %s has delays of %v and %v; both directions get their mean of %v, and so do those of other such links",
+				b.warn(b.failAt(p.Where, "the link between %s and %s has delays of %v and %v; both directions get their mean of %v, and so do those of other such links",
 					nodes[i].Name, nodes[p.Peer].Name, p.Delay, back.Delay, mean).Error())
 			}
 			p.Delay, back.Delay, told = mean, mean, true
@@ -85,47 +85,47 @@ func (s *Setup) opposite(p *PortSetup) *PortSetup {
 	return &s.Nodes[p.Peer].Ports[p.PeerPort]
 }
 
-func (n *Network) readTopology() error {
-	setup := n.Setup
+func (b *builder) readTopology() error {
+	setup := b.Setup
 	if len(setup.Nodes) > MaxNodes {
-		return n.failAt("", "the network has %d nodes; the limit is %d", len(setup.Nodes), MaxNodes)
+		return b.failAt("", "the network has %d nodes; the limit is %d", len(setup.Nodes), MaxNodes)
 	}
 	nodes := make([]route.Node, len(setup.Nodes))
 	for i, node := range setup.Nodes {
-		if err := n.checkNode(i); err != nil {
+		if err := b.checkNode(i); err != nil {
 			return err
 		}
-		n.remember("%s %d;", node.Name, node.Kind)
+		b.remember("%s %d;", node.Name, node.Kind)
 		nodes[i] = route.Node{IsSwitch: node.Kind == Switch, Links: make([]route.Link, len(node.Ports))}
 		for j, p := range node.Ports {
-			rate, err := n.sendingRate(&p)
+			rate, err := b.sendingRate(&p)
 			if err != nil {
 				return err
 			}
 			end := route.End{Node: int32(i), Port: int32(j)}
 			if limit := units.BitRate(p.Params["nicRate"].Number); limit > 0 && limit < rate && node.Kind == RDMAHost {
-				n.nicRates[end] = limit
+				b.nicRates[end] = limit
 			}
 			if node.Kind != Switch {
-				n.fastestNIC = max(n.fastestNIC, cmp.Or(n.nicRates[end], rate))
+				b.fastestNIC = max(b.fastestNIC, cmp.Or(b.nicRates[end], rate))
 			}
 			nodes[i].Links[j] = route.Link{Peer: int32(p.Peer), PeerPort: int32(p.PeerPort), Rate: rate, Delay: p.Delay}
-			n.remember("%d %d %d %d;", p.Peer, p.PeerPort, int64(p.Rate), int64(p.Delay))
+			b.remember("%d %d %d %d;", p.Peer, p.PeerPort, int64(p.Rate), int64(p.Delay))
 		}
 	}
-	n.graph = route.NewGraph(nodes)
-	n.unevenTrunks = hasUnevenTrunks(nodes)
-	return n.numberHosts()
+	b.graph = route.NewGraph(nodes)
+	b.unevenTrunks = hasUnevenTrunks(nodes)
+	return b.numberHosts()
 }
 
-func (n *Network) sendingRate(p *PortSetup) (units.BitRate, error) {
+func (b *builder) sendingRate(p *PortSetup) (units.BitRate, error) {
 	switch share, given := p.Params["derate"]; {
 	case !given || share.Number == 1: // overrideLinks has checked its range
 		return p.Rate, nil
-	case n.Setup.Nodes[p.Peer].Kind == ForeignHost:
-		return 0, n.failAt(share.Where, "derate needs our interfaces at both ends of a link, which %s lacks", n.Setup.Nodes[p.Peer].Name)
+	case b.Setup.Nodes[p.Peer].Kind == ForeignHost:
+		return 0, b.failAt(share.Where, "derate needs our interfaces at both ends of a link, which %s lacks", b.Setup.Nodes[p.Peer].Name)
 	case float64(p.Rate)*share.Number < float64(minLinkRate):
-		return 0, n.failAt(share.Where, "derate = %v leaves less than %v of %v", share.Number, minLinkRate, p.Rate)
+		return 0, b.failAt(share.Where, "derate = %v leaves less than %v of %v", share.Number, minLinkRate, p.Rate)
 	default:
 		return units.BitRate(float64(p.Rate)*share.Number + 0.5), nil
 	}
@@ -143,73 +143,73 @@ func hasUnevenTrunks(nodes []route.Node) bool {
 	return len(kinds) > 1
 }
 
-func (n *Network) checkNode(i int) error {
-	setup, node := n.Setup, &n.Setup.Nodes[i]
+func (b *builder) checkNode(i int) error {
+	setup, node := b.Setup, &b.Setup.Nodes[i]
 	switch {
 	case len(node.Ports) > MaxPorts:
-		return n.failAt(node.Where, "%s has %d ports; the limit is %d", node.Name, len(node.Ports), MaxPorts)
+		return b.failAt(node.Where, "%s has %d ports; the limit is %d", node.Name, len(node.Ports), MaxPorts)
 	case node.Kind != Switch && len(node.Ports) == 0:
-		return n.failAt(node.Where, "host %s is unreachable: it has no link", node.Name)
+		return b.failAt(node.Where, "host %s is unreachable: it has no link", node.Name)
 	case node.Kind == RDMAHost && len(node.Ports) > maxHostLinks, node.Kind == ForeignHost && len(node.Ports) > 1:
-		return n.failAt(cmp.Or(node.Ports[1].Where, node.Where), "host %s has %d links; the limit is %d, and 1 for a stock host", node.Name, len(node.Ports), maxHostLinks)
+		return b.failAt(cmp.Or(node.Ports[1].Where, node.Where), "host %s has %d links; the limit is %d, and 1 for a stock host", node.Name, len(node.Ports), maxHostLinks)
 	}
 	for j, p := range node.Ports {
 		if p.Peer < 0 {
-			return n.failAt(node.Where, "%s has no link; size the gate vector by its connections", setup.PortName(i, j))
+			return b.failAt(node.Where, "%s has no link; size the gate vector by its connections", setup.PortName(i, j))
 		}
 		if setup.opposite(&p) == nil {
-			return n.failAt(p.Where, "%s leads to a port that does not exist", setup.PortName(i, j))
+			return b.failAt(p.Where, "%s leads to a port that does not exist", setup.PortName(i, j))
 		}
 		peer := &setup.Nodes[p.Peer]
 		switch back := peer.Ports[p.PeerPort]; {
 		case back.Peer != i || back.PeerPort != j || back.Rate != p.Rate || back.Delay != p.Delay:
-			return n.failAt(p.Where, "the link between %s and %s differs in its two directions; overrideRate and overrideDelay of an interface set both", node.Name, peer.Name)
+			return b.failAt(p.Where, "the link between %s and %s differs in its two directions; overrideRate and overrideDelay of an interface set both", node.Name, peer.Name)
 		case p.Peer == i:
-			return n.failAt(p.Where, "%s is linked to itself", node.Name)
+			return b.failAt(p.Where, "%s is linked to itself", node.Name)
 		case node.Kind != Switch && peer.Kind != Switch:
-			return n.failAt(p.Where, "hosts %s and %s are linked directly; put a switch between them", node.Name, peer.Name)
+			return b.failAt(p.Where, "hosts %s and %s are linked directly; put a switch between them", node.Name, peer.Name)
 		case p.Rate < minLinkRate || p.Rate > maxLinkRate:
-			return n.failAt(p.Where, "the link between %s and %s has a rate of %v; it must be from %v to %v", node.Name, peer.Name, p.Rate, minLinkRate, maxLinkRate)
+			return b.failAt(p.Where, "the link between %s and %s has a rate of %v; it must be from %v to %v", node.Name, peer.Name, p.Rate, minLinkRate, maxLinkRate)
 		case p.Delay < 0 || p.Delay > maxLinkDelay:
-			return n.failAt(p.Where, "the link between %s and %s has a delay of %v; it must be from 0 to %v", node.Name, peer.Name, p.Delay, maxLinkDelay)
+			return b.failAt(p.Where, "the link between %s and %s has a delay of %v; it must be from 0 to %v", node.Name, peer.Name, p.Delay, maxLinkDelay)
 		}
 	}
 	return nil
 }
 
 // numberHosts gives RDMA hosts their ids, and foreign hosts the ids that are left.
-func (n *Network) numberHosts() error {
-	nodes, specs := n.Setup.Nodes, HostModule().Params
-	n.hostIDs = slices.Repeat([]int32{-1}, len(nodes))
+func (b *builder) numberHosts() error {
+	nodes, specs := b.Setup.Nodes, HostModule().Params
+	b.hostIDs = slices.Repeat([]int32{-1}, len(nodes))
 	assign := func(node, id int) {
-		for len(n.hostNodes) <= id {
-			n.hostNodes = append(n.hostNodes, -1)
+		for len(b.hostNodes) <= id {
+			b.hostNodes = append(b.hostNodes, -1)
 		}
-		n.hostIDs[node], n.hostNodes[id] = int32(id), int32(node)
+		b.hostIDs[node], b.hostNodes[id] = int32(id), int32(node)
 	}
 	position := 0
 	for i, node := range nodes {
 		if node.Kind != RDMAHost {
 			continue
 		}
-		v, err := n.resolve(node.Name, specs, node.Params)
+		v, err := b.resolve(node.Name, specs, node.Params)
 		if err != nil {
 			return err
 		}
 		id := int(v.FloatOr("hostId", float64(position)))
-		if other := n.hostNode(id); other >= 0 {
-			return n.failAt(cmp.Or(v.Get("hostId").Where, node.Where), "%s and %s both have host id %d", nodes[other].Name, node.Name, id)
+		if other := b.hostNode(id); other >= 0 {
+			return b.failAt(cmp.Or(v.Get("hostId").Where, node.Where), "%s and %s both have host id %d", nodes[other].Name, node.Name, id)
 		}
 		assign(i, id)
 		position++
 	}
 	if position < 2 {
-		return n.failAt("", "the network has %d RDMA hosts; it needs at least 2", position)
+		return b.failAt("", "the network has %d RDMA hosts; it needs at least 2", position)
 	}
 	free := 0
 	for i, node := range nodes {
 		if node.Kind == ForeignHost {
-			for n.hostNode(free) >= 0 {
+			for b.hostNode(free) >= 0 {
 				free++
 			}
 			assign(i, free)

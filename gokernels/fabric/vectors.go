@@ -11,55 +11,55 @@ import (
 // maxTracedFlows bounds tracedFlows, since each records several values per ACK.
 const maxTracedFlows = 1000
 
-func (n *Network) declare(module, name, unit string) int {
-	n.Vectors = append(n.Vectors, Vector{module, name, unit})
-	return len(n.Vectors) - 1
+func (b *builder) declare(module, name, unit string) int {
+	b.Vectors = append(b.Vectors, Vector{module, name, unit})
+	return len(b.Vectors) - 1
 }
 
-func (n *Network) declareVectors(links *linkSettings) error {
+func (b *builder) declareVectors() error {
 	for _, v := range slices.Concat(flowVectors, operationVectors) {
-		n.declare(n.Setup.Controller, v.Name, v.Unit)
+		b.declare(b.Setup.Controller, v.Name, v.Unit)
 	}
-	n.declareJobVectors()
-	period := n.params.Time("samplePeriod")
-	for _, end := range links.sampled {
-		port, module := int(end.Port), n.Setup.PortName(int(end.Node), int(end.Port))
-		if s := n.switches[end.Node]; s != nil {
-			s.SampleQueue(port, period, n.declare(module, "queueLength", "B"))
-			s.SampleUtilization(port, period, n.declare(module, "utilization", ""))
-		} else if host := n.hosts[end.Node]; host != nil {
-			host.NICs[port].Sample(period, n.declare(module, "rate", "bps"))
-			n.declare(module, "window", "B")
-			n.declare(module, "throughput", "bps")
-			n.declare(module, "receivedThroughput", "bps")
+	b.declareJobVectors()
+	period := b.params.Time("samplePeriod")
+	for _, end := range b.links.sampled {
+		port, module := int(end.Port), b.Setup.PortName(int(end.Node), int(end.Port))
+		if s := b.switches[end.Node]; s != nil {
+			s.SampleQueue(port, period, b.declare(module, "queueLength", "B"))
+			s.SampleUtilization(port, period, b.declare(module, "utilization", ""))
+		} else if host := b.hosts[end.Node]; host != nil {
+			host.NICs[port].Sample(period, b.declare(module, "rate", "bps"))
+			b.declare(module, "window", "B")
+			b.declare(module, "throughput", "bps")
+			b.declare(module, "receivedThroughput", "bps")
 		}
 	}
-	traced, err := traffic.ParseNumbers(n.params.Text("tracedFlows"), maxTracedFlows)
+	traced, err := traffic.ParseNumbers(b.params.Text("tracedFlows"), maxTracedFlows)
 	if err != nil {
-		return n.params.Errorf("tracedFlows", "tracedFlows: %w", err)
+		return b.params.Errorf("tracedFlows", "tracedFlows: %w", err)
 	}
 	slices.Sort(traced)
-	n.shared.Traces = map[uint32]int{}
+	b.shared.Traces = map[uint32]int{}
 	for _, id := range slices.Compact(traced) {
-		if id >= len(n.Flows()) {
-			return n.params.Errorf("tracedFlows", "tracedFlows names flow %d, but the run has %d flows, numbered from 0", id, len(n.Flows()))
+		if id >= len(b.Flows()) {
+			return b.params.Errorf("tracedFlows", "tracedFlows names flow %d, but the run has %d flows, numbered from 0", id, len(b.Flows()))
 		}
-		n.trace(uint32(id), period)
+		b.trace(uint32(id), period)
 	}
 	return nil
 }
 
 // trace records a flow's decisions, and the queue of each hop of its path.
-func (n *Network) trace(id uint32, period units.Time) {
-	controller, prefix := n.Setup.Controller, fmt.Sprintf("flow%d/", id)
-	n.shared.Traces[id] = n.declare(controller, prefix+"window", "B")
-	n.declare(controller, prefix+"rate", "bps")
-	for _, input := range n.shared.Scheme.Inputs {
-		n.declare(controller, prefix+input, "")
+func (b *builder) trace(id uint32, period units.Time) {
+	controller, prefix := b.Setup.Controller, fmt.Sprintf("flow%d/", id)
+	b.shared.Traces[id] = b.declare(controller, prefix+"window", "B")
+	b.declare(controller, prefix+"rate", "bps")
+	for _, input := range b.shared.Scheme.Inputs {
+		b.declare(controller, prefix+input, "")
 	}
-	n.declare(controller, prefix+"roundTrip", "s")
-	for hop, end := range n.intactPath(nil, id)[1:] {
-		vector := n.declare(n.Setup.PortName(int(end.Node), int(end.Port)), fmt.Sprintf("%squeue%d", prefix, hop), "B")
-		n.switches[end.Node].SampleQueue(int(end.Port), period, vector)
+	b.declare(controller, prefix+"roundTrip", "s")
+	for hop, end := range b.intactPath(nil, id)[1:] {
+		vector := b.declare(b.Setup.PortName(int(end.Node), int(end.Port)), fmt.Sprintf("%squeue%d", prefix, hop), "B")
+		b.switches[end.Node].SampleQueue(int(end.Port), period, vector)
 	}
 }

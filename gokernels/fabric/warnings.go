@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 )
 
@@ -17,10 +18,11 @@ func (n *Network) reword(message string) string {
 }
 
 // storedWarnings returns all that the user is told of a run, as attributes of its runComplete scalar.
-func (n *Network) storedWarnings(r *Results) (attributes [][2]string) {
-	messages := slices.Concat(n.Warnings, r.Remarks)
-	if err := cmp.Or(n.deadlock, r.Err); err != nil {
-		messages = append(messages, n.reword(err.Error()))
+func (c *collector) storedWarnings() (attributes [][2]string) {
+	r := c.results
+	messages := slices.Concat(c.Warnings, r.Remarks)
+	if err := cmp.Or(c.deadlock, r.Err); err != nil {
+		messages = append(messages, c.reword(err.Error()))
 	}
 	for i, message := range messages {
 		attributes = append(attributes, [2]string{fmt.Sprint("warning", i+1), strings.ToValidUTF8(message, "?")})
@@ -29,26 +31,26 @@ func (n *Network) storedWarnings(r *Results) (attributes [][2]string) {
 }
 
 // warnOfRoundTrips tells of flows whose path is far shorter than the one that sets every window.
-func (n *Network) warnOfRoundTrips() error {
+func (b *builder) warnOfRoundTrips() error {
 	const mostRatio, mostTried = 20, 1000
-	if n.params.IsSet("baseRttScope") || !n.params.IsAuto("baseRtt") {
+	if b.params.IsSet("baseRttScope") || !b.params.IsAuto("baseRtt") {
 		return nil
 	}
-	flows := slices.Clone(n.Flows()[:min(mostTried, len(n.Flows()))])
-	for _, j := range n.jobs {
+	flows := slices.Clone(b.Flows()[:min(mostTried, len(b.Flows()))])
+	for _, j := range b.jobs {
 		for rank := 1; rank < min(mostTried, len(j.hosts)); rank++ {
 			flows = append(flows, Flow{Src: j.hosts[rank-1], Dst: j.hosts[rank]})
 		}
 	}
 	for _, flow := range flows {
-		src, dst, hash := n.endsOf(&flow, dynamicPorts, n.epochs[0])
-		path, reached := n.epochs[0].Path(make([]route.End, 0, usualPath), src, dst, hash)
-		if !reached || n.isServerLink(src) { // no window matters on an NVLink, which is far faster than the NICs
+		src, dst, hash := b.endsOf(&flow, dynamicPorts, b.epochs[0])
+		path, reached := b.epochs[0].Path(make([]route.End, 0, usualPath), src, dst, hash)
+		if !reached || b.isServerLink(src) { // no window matters on an NVLink, which is far faster than the NICs
 			continue
 		}
-		if own := n.factsOf(path).BaseRTT; mostRatio*own < n.extent.RTT {
-			n.warn(n.failAt("", `the longest path's round trip of %v sets the windows of all flows, but that from %s to %s is only %v; baseRttScope = "flow" gives each its own`,
-				n.extent.RTT, n.Setup.Nodes[src.Node].Name, n.Setup.Nodes[dst.Node].Name, own).Error())
+		if own := b.factsOf(path).BaseRTT; mostRatio*own < b.extent.RTT {
+			b.warn(b.failAt("", `the longest path's round trip of %v sets the windows of all flows, but that from %s to %s is only %v; baseRttScope = "flow" gives each its own`,
+				b.extent.RTT, b.Setup.Nodes[src.Node].Name, b.Setup.Nodes[dst.Node].Name, own).Error())
 			break
 		}
 	}
@@ -56,10 +58,10 @@ func (n *Network) warnOfRoundTrips() error {
 }
 
 // isServerLink reports whether a host's port leads to its NVSwitch, beside a link that reaches further.
-func (n *Network) isServerLink(port route.End) bool {
-	own := n.graph.Link(port).Peer
-	return n.graph.IsIsland(own) && slices.ContainsFunc(n.graph.Nodes[port.Node].Links, func(l route.Link) bool {
-		return !n.graph.IsIsland(l.Peer) || len(n.graph.Nodes[l.Peer].Links) > len(n.graph.Nodes[own].Links)
+func (b *builder) isServerLink(port route.End) bool {
+	own := b.graph.Link(port).Peer
+	return b.graph.IsIsland(own) && slices.ContainsFunc(b.graph.Nodes[port.Node].Links, func(l route.Link) bool {
+		return !b.graph.IsIsland(l.Peer) || len(b.graph.Nodes[l.Peer].Links) > len(b.graph.Nodes[own].Links)
 	})
 }
 
@@ -76,3 +78,29 @@ func (n *Network) deadlockAdvice(ofPFC bool) string {
 	}
 	return `routing = "spanningTrees" avoids it, and so does ` + other
 }
+
+// unheardEvents tells of events that were meant for a scheme or a balancer, and that none of its parts took.
+func (c *collector) unheardEvents() (remarks []string) {
+	scheme := "scheme " + c.shared.Scheme.Name
+	for event, what := range [device.Events]string{
+		device.Notification:      "notifications, since its sender has no OnNotify",
+		device.ControlToSender:   "control packets, since its sender is not cc.Driven",
+		device.ControlToReceiver: "control packets, since its receiver has no OnControl",
+		device.NeighbourMessage:  "messages of neighbours, since its discipline has no OnMessage",
+		device.BalancerMessage:   "messages, since its Steerer has no OnMessage",
+		device.Explanation:       "the inputs of a trace, since its sender has no Explain",
+		device.HiddenObserver:    "what is sent or lost, since its sender hides the OnSend, OnLoss or OnPacketLoss of the one that it embeds",
+	} {
+		part := scheme
+		if event == int(device.BalancerMessage) {
+			part = "balancer " + c.balancerName
+		}
+		if c.total.Unheard[event] > 0 {
+			remarks = append(remarks, fmt.Sprintf("%s %s %s; a part that wraps another needs cc.Wrapper or an Unwrap method", part, Unheard, what))
+		}
+	}
+	return remarks
+}
+
+// Unheard is in each remark about events that no part of a scheme or a balancer took.
+const Unheard = "has missed"

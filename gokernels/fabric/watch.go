@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/fncc-sim/fncc/gokernels/cc"
-	"github.com/fncc-sim/fncc/gokernels/internal/device/switching"
+	"github.com/fncc-sim/fncc/gokernels/internal/device/mmu"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
@@ -74,15 +74,21 @@ func (n *Network) Explain(node int, flow uint32) string {
 // CheckDeadlock returns an error that names the cycle if pauses have locked up. It
 // must see the cycle twice, since a resume frame may be on its way.
 func (n *Network) CheckDeadlock(now units.Time) error {
-	if now < n.checkedAt+DeadlockPeriod/2 { // two parts of one host may both ask
+	if now < n.checkedAt+DeadlockPeriod/2 { // two parts of one back end may both ask
 		return nil
 	}
 	n.checkedAt = now
-	cycle, priority := switching.FindDeadlock(n.graph, n.switches)
+	views := make([]*mmu.Switch, len(n.switches))
+	for i, s := range n.switches {
+		if s != nil {
+			views[i] = s.View()
+		}
+	}
+	cycle, priority := mmu.FindDeadlock(n.graph, views)
 	kind := fmt.Sprint("PFC deadlock in priority ", priority)
 	ofPFC := cycle != nil
 	if cycle == nil && n.shared.Parts.NewDiscipline != nil {
-		cycle, kind = switching.FindQueueDeadlock(n.graph, n.switches), "deadlock among the queues of "+n.shared.Scheme.Name
+		cycle, kind = mmu.FindQueueDeadlock(n.graph, views), "deadlock among the queues of "+n.shared.Scheme.Name
 	}
 	description := ""
 	for _, end := range cycle {
@@ -101,7 +107,7 @@ func (n *Network) CheckDeadlock(now units.Time) error {
 // been delivered and from the time until the last flow starts or stops.
 func (n *Network) Progress(now units.Time) float64 {
 	if len(n.jobs) > 0 {
-		return n.jobShareDone()
+		return n.jobs.shareDone()
 	}
 	if n.window.isSet() { // its slowest flows take about as long again
 		return min(0.95, float64(now)/float64(2*n.window.until))

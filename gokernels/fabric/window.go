@@ -8,7 +8,7 @@ import (
 )
 
 // checkpointPeriod spaces the instants at which a run with a measurement window may
-// end. They are fixed, so that every host ends it at the same one.
+// end. They are fixed, so that every back end ends it at the same one.
 const checkpointPeriod = 100 * units.Microsecond
 
 // window is the time in which the measured flows start.
@@ -20,18 +20,18 @@ type window struct {
 	pending              int // no measured flow before this one is still to end
 }
 
-func (n *Network) planWindow() error {
-	flows := n.Flows()
+func (b *builder) planWindow() error {
+	flows := b.Flows()
 	startingFrom := func(at units.Time) int {
 		return sort.Search(len(flows), func(id int) bool { return flows[id].Start >= at })
 	}
-	w := window{from: n.Setup.Warmup, until: units.Never, planned: len(flows)}
-	if length := n.params.Time("measurementWindow"); length > 0 {
+	w := window{from: b.Setup.Warmup, until: units.Never, planned: len(flows)}
+	if length := b.params.Time("measurementWindow"); length > 0 {
 		w.until = min(w.from+length, units.MaxTime)
 		w.first, w.last = startingFrom(w.from), startingFrom(w.until)
 		w.pending = w.first
 	}
-	n.window = w
+	b.window = w
 	return nil
 }
 
@@ -44,7 +44,7 @@ func (w *window) measures(id int, flow *Flow) bool {
 	return flow.Start >= w.from && flow.Start < w.until
 }
 
-// NextCheckpoint returns the first time after now at which a host must ask MeasuredFlowsEnded, or units.Never.
+// NextCheckpoint returns the first time after now at which a back end must ask MeasuredFlowsEnded, or units.Never.
 func (n *Network) NextCheckpoint(now units.Time) units.Time {
 	if now < n.window.until {
 		return n.window.until
@@ -64,9 +64,9 @@ func (n *Network) MeasuredFlowsEnded() bool {
 }
 
 // backlog returns the mean number of flows in progress from one time to another.
-func (n *Network) backlog(from, until units.Time) float64 {
+func (c *collector) backlog(from, until units.Time) float64 {
 	total := 0.0
-	for _, flow := range n.Flows() {
+	for _, flow := range c.Flows() {
 		finish := flow.Finish
 		if flow.State == Running {
 			finish = until
@@ -80,21 +80,26 @@ func (n *Network) backlog(from, until units.Time) float64 {
 
 // steadyScalars tell whether Poisson load met a steady state: the backlog in each
 // half of the measured time, and how long arrivals outlasted the measured flows.
-func (n *Network) steadyScalars(end, lastFinish units.Time, add func(name, unit string, value float64)) (remarks []string) {
-	w, load := &n.window, &n.shared.Plan.Load
+func (c *collector) steadyScalars(lastFinish units.Time) (remarks []string) {
+	w, load := &c.window, &c.shared.Plan.Load
+	if load.Target > 0 {
+		c.add("targetLoad", "", load.Target)
+		c.add("offeredLoad", "", load.Offered)
+		c.add("incastLoad", "", load.Incast)
+	}
 	if w.isSet() {
-		add("measurementWindow", "s", (w.until - w.from).Seconds())
+		c.add("measurementWindow", "s", (w.until - w.from).Seconds())
 	}
 	if load.Target == 0 {
 		return nil
 	}
-	from, until := max(w.from, load.Start), min(w.until, load.End, end)
+	from, until := max(w.from, load.Start), min(w.until, load.End, c.end)
 	if middle := (from + until) / 2; middle > from {
-		add("backlogFirstHalf", "", n.backlog(from, middle))
-		add("backlogSecondHalf", "", n.backlog(middle, until))
+		c.add("backlogFirstHalf", "", c.backlog(from, middle))
+		c.add("backlogSecondHalf", "", c.backlog(middle, until))
 	}
-	add("arrivalsStart", "s", load.Start.Seconds())
-	add("arrivalsEnd", "s", load.End.Seconds())
+	c.add("arrivalsStart", "s", load.Start.Seconds())
+	c.add("arrivalsEnd", "s", load.End.Seconds())
 	if w.isSet() && lastFinish > load.End {
 		remarks = append(remarks, fmt.Sprintf("arrivals ended at %v and the last measured flow at %v, in a network that was emptying; raise poisson.duration",
 			load.End, lastFinish))

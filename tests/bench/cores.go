@@ -8,7 +8,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/fabric"
 	"github.com/fncc-sim/fncc/gokernels/schemes"
 	"github.com/fncc-sim/fncc/gokernels/units"
-	"github.com/fncc-sim/fncc/internal/sched"
+	"github.com/fncc-sim/fncc/internal/backend/sched"
 )
 
 // claim is the time to take a portion of tasks: about that of moving a cache line between two cores.

@@ -9,11 +9,11 @@ import (
 	"github.com/fncc-sim/fncc/analysis/internal/study"
 )
 
-// maxCurves is the most contenders whose curves can be told apart without styles of their own.
+// maxCurves is the most series whose curves can be told apart without styles of their own.
 const maxCurves = 5
 
 func comparesBalancers(g *study.Group) bool {
-	return len(g.Cells) > 1 && strings.Contains(g.Cells[0].Scheme, study.ContenderSeparator)
+	return len(g.Cells) > 1 && strings.Contains(g.Cells[0].Scheme, study.SeriesSeparator)
 }
 
 func perHundredPackets(name string) func(*study.Run) float64 {
@@ -42,13 +42,13 @@ func rankBestFirst(g *study.Group, criteria []criterion) *ranking {
 	return r
 }
 
-// barFigures draws a bar for each contender. Each scheme has its colour.
+// barFigures draws a bar for each series. Each scheme has its colour.
 func barFigures(g *study.Group, criteria []criterion) (figures []*figure.Figure) {
 	for _, c := range criteria {
 		f := &figure.Figure{Name: strings.TrimSuffix(c.id, "_percent"), Title: c.title, Caption: repetitions(g), YLabel: c.title}
 		var series []figure.Series
 		for i, cell := range g.Cells {
-			scheme, rest, _ := strings.Cut(cell.Scheme, study.ContenderSeparator)
+			scheme, rest, _ := strings.Cut(cell.Scheme, study.SeriesSeparator)
 			at := slices.IndexFunc(series, func(s figure.Series) bool { return s.Scheme == scheme })
 			if at < 0 {
 				at, series = len(series), append(series, figure.ForScheme(scheme))

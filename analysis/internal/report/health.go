@@ -111,8 +111,8 @@ func unpairedSchemes(g *study.Group) (a, b string) {
 		for _, run := range c.Runs {
 			if other := first[run.Var("repetition")]; other == nil {
 				first[run.Var("repetition")] = run
-			} else if other.Contender() != c.Scheme && !slices.ContainsFunc(c.Runs, func(own *study.Run) bool { return own.Identity["flows"] == other.Identity["flows"] }) {
-				return other.Contender(), c.Scheme
+			} else if other.SeriesKey() != c.Scheme && !slices.ContainsFunc(c.Runs, func(own *study.Run) bool { return own.Identity["flows"] == other.Identity["flows"] }) {
+				return other.SeriesKey(), c.Scheme
 			}
 		}
 	}

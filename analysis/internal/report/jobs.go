@@ -74,7 +74,7 @@ func collectiveRows(spans []study.Span) (rows []collectiveRow) {
 	return rows
 }
 
-// jobDetails describes the first repetition of each contender.
+// jobDetails describes the first repetition of each series.
 func (r *Report) jobDetails(g *study.Group, section string) (details []jobDetail) {
 	for _, c := range g.Cells {
 		for _, j := range c.Runs[0].Jobs {
@@ -101,13 +101,13 @@ func (r *Report) jobDetails(g *study.Group, section string) (details []jobDetail
 func (r *Report) jobRows() (jobs, collectives [][]any) {
 	for _, run := range r.Runs {
 		for _, j := range run.Jobs {
-			row := []any{run.ID, run.Contender(), j.Name}
+			row := []any{run.ID, run.SeriesKey(), j.Name}
 			for _, name := range []string{"jobRanks", "jobTime", "jobIdealTime", "jobComputeTime", "jobExposedTime", "jobMessages", "jobBytes"} {
 				row = append(row, j.Scalar(name))
 			}
 			jobs = append(jobs, row)
 			for _, s := range j.Collectives {
-				collectives = append(collectives, []any{run.ID, run.Contender(), j.Name, s.Kind, s.Rank, s.Members, s.Bytes, s.Start, s.Time, math.Round(s.BusBandwidth())})
+				collectives = append(collectives, []any{run.ID, run.SeriesKey(), j.Name, s.Kind, s.Rank, s.Members, s.Bytes, s.Start, s.Time, math.Round(s.BusBandwidth())})
 			}
 		}
 	}

@@ -11,7 +11,7 @@ import (
 
 // Cell holds the repetitions of one scheme in one setting.
 type Cell struct {
-	Scheme string // the runs' Contender
+	Scheme string // the runs' SeriesKey
 	Runs   []*Run // by seed
 }
 
@@ -85,7 +85,7 @@ func (s *Study) conflict(r *Run) string {
 	if !imported && !slices.EqualFunc(r.settings(), s.first.settings(), func(a, b [2]string) bool { return a[0] == b[0] }) {
 		return "it sets other parameters"
 	}
-	g := s.group(r.Setting(r.rivalry()...))
+	g := s.group(r.Setting(r.seriesVariables()...))
 	for i := 0; g != nil && i < len(g.Cells); i++ {
 		if reason := g.Cells[i].conflict(r, imported); reason != "" {
 			return reason
@@ -99,7 +99,7 @@ func (c *Cell) conflict(r *Run, imported bool) string {
 	if paired := c.Seeded(r.Seed()); paired != nil && paired.Identity["flows"] != r.Identity["flows"] {
 		return "it has other flows for the same seed"
 	}
-	if c.Scheme == r.Contender() && other.Identity["parameters"] != r.Identity["parameters"] {
+	if c.Scheme == r.SeriesKey() && other.Identity["parameters"] != r.Identity["parameters"] {
 		return "its parameters have other values"
 	}
 	theirs := other.settings()
@@ -108,7 +108,7 @@ func (c *Cell) conflict(r *Run, imported bool) string {
 			continue
 		}
 		// Between schemes a value may differ only through ${cc} and its kin, and between repetitions through the seed.
-		namesIt := slices.ContainsFunc(strings.Split(r.Contender(), ContenderSeparator), func(part string) bool { return strings.Contains(entry[1], part) })
+		namesIt := slices.ContainsFunc(strings.Split(r.SeriesKey(), SeriesSeparator), func(part string) bool { return strings.Contains(entry[1], part) })
 		if !strings.Contains(entry[0], ".") || (r.Seed() == other.Seed() && !namesIt) {
 			return "it has another value for " + entry[0]
 		}
@@ -118,14 +118,14 @@ func (c *Cell) conflict(r *Run, imported bool) string {
 
 // add reports false if the study has this very run already.
 func (s *Study) add(r *Run) bool {
-	g := s.group(r.Setting(r.rivalry()...))
+	g := s.group(r.Setting(r.seriesVariables()...))
 	if g == nil {
-		g = &Group{Setting: r.Setting(r.rivalry()...)}
+		g = &Group{Setting: r.Setting(r.seriesVariables()...)}
 		s.Groups = append(s.Groups, g)
 	}
-	c := g.Cell(r.Contender())
+	c := g.Cell(r.SeriesKey())
 	if c == nil {
-		c = &Cell{Scheme: r.Contender()}
+		c = &Cell{Scheme: r.SeriesKey()}
 		g.Cells = append(g.Cells, c)
 	} else if c.Seeded(r.Seed()) != nil {
 		return false

@@ -47,23 +47,23 @@ func (r *Run) Var(name string) string { return source.Variable(r.Run, name) }
 // Scheme is the iteration variable cc, or else the scheme that ran.
 func (r *Run) Scheme() string { return cmp.Or(r.Var("cc"), r.Identity["scheme"]) }
 
-// rivalry lists the iteration variables whose values are compared with each other: cc, and in a study of balancers also lb and recovery.
-func (r *Run) rivalry() []string {
+// seriesVariables lists the iteration variables whose values are compared with each other: cc, and in a study of balancers also lb and recovery.
+func (r *Run) seriesVariables() []string {
 	if _, varies := r.IterationVars["lb"]; varies {
 		return []string{"cc", "lb", "recovery"}
 	}
 	return []string{"cc"}
 }
 
-// ContenderSeparator joins the parts of a Contender.
-const ContenderSeparator = " / "
+// SeriesSeparator joins the parts of a SeriesKey.
+const SeriesSeparator = " / "
 
-// Contender names what the run enters into a comparison: its scheme, and in a study of balancers also its balancer and recovery.
-func (r *Run) Contender() string {
+// SeriesKey names what the run enters into a comparison: its scheme, and in a study of balancers also its balancer and recovery.
+func (r *Run) SeriesKey() string {
 	name := r.Scheme()
-	for _, variable := range r.rivalry()[1:] {
+	for _, variable := range r.seriesVariables()[1:] {
 		if value := r.IterationVars[variable]; value != "" {
-			name += ContenderSeparator + r.Var(variable)
+			name += SeriesSeparator + r.Var(variable)
 		}
 	}
 	return name

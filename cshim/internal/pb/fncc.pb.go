@@ -525,7 +525,7 @@ type Setup struct {
 	Nodes           []*Node                `protobuf:"bytes,6,rep,name=nodes,proto3" json:"nodes,omitempty"`
 	UnusedKeys      []*UnusedKey           `protobuf:"bytes,7,rep,name=unused_keys,json=unusedKeys,proto3" json:"unused_keys,omitempty"`
 	OtherParameters []string               `protobuf:"bytes,8,rep,name=other_parameters,json=otherParameters,proto3" json:"other_parameters,omitempty"` // the names of all parameters in the network
-	CanAdvance      bool                   `protobuf:"varint,9,opt,name=can_advance,json=canAdvance,proto3" json:"can_advance,omitempty"`               // the host calls fncc_network_advance; without it no node is accelerated
+	CanAdvance      bool                   `protobuf:"varint,9,opt,name=can_advance,json=canAdvance,proto3" json:"can_advance,omitempty"`               // the back end calls fncc_network_advance; without it no node is accelerated
 	Warnings        [][]byte               `protobuf:"bytes,10,rep,name=warnings,proto3" json:"warnings,omitempty"`                                     // the back end's own
 	Swept           [][]byte               `protobuf:"bytes,11,rep,name=swept,proto3" json:"swept,omitempty"`                                           // the values of the iteration variables, without quotes
 	IniFile         []byte                 `protobuf:"bytes,12,opt,name=ini_file,json=iniFile,proto3" json:"ini_file,omitempty"`
@@ -654,7 +654,7 @@ type Built struct {
 	Addresses     []uint32               `protobuf:"varint,3,rep,packed,name=addresses,proto3" json:"addresses,omitempty"`            // by node; the IPv4 address by which frames name a host
 	Warnings      [][]byte               `protobuf:"bytes,4,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	Accelerated   []bool                 `protobuf:"varint,5,rep,packed,name=accelerated,proto3" json:"accelerated,omitempty"` // by node
-	Advances      bool                   `protobuf:"varint,6,opt,name=advances,proto3" json:"advances,omitempty"`              // the host must call fncc_network_advance
+	Advances      bool                   `protobuf:"varint,6,opt,name=advances,proto3" json:"advances,omitempty"`              // the back end must call fncc_network_advance
 	Notes         [][]byte               `protobuf:"bytes,7,rep,name=notes,proto3" json:"notes,omitempty"`                     // tell how files were read
 	Overrides     []*Built_Override      `protobuf:"bytes,8,rep,name=overrides,proto3" json:"overrides,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -753,7 +753,7 @@ type Ending struct {
 	Interrupted   bool                   `protobuf:"varint,2,opt,name=interrupted,proto3" json:"interrupted,omitempty"`
 	InFlight      int64                  `protobuf:"varint,3,opt,name=in_flight,json=inFlight,proto3" json:"in_flight,omitempty"` // payload on links
 	Simulator     string                 `protobuf:"bytes,4,opt,name=simulator,proto3" json:"simulator,omitempty"`
-	Now           int64                  `protobuf:"varint,5,opt,name=now,proto3" json:"now,omitempty"` // the host's clock, up to which accelerated nodes still have to run
+	Now           int64                  `protobuf:"varint,5,opt,name=now,proto3" json:"now,omitempty"` // the back end's clock, up to which accelerated nodes still have to run
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }

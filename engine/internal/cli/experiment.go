@@ -11,7 +11,7 @@ import (
 
 	"github.com/fncc-sim/fncc/engine/internal/run"
 	"github.com/fncc-sim/fncc/gokernels/textfile"
-	"github.com/fncc-sim/fncc/internal/ini"
+	"github.com/fncc-sim/fncc/internal/backend/ini"
 )
 
 func valueOf(e *ini.Entry) string {

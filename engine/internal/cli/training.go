@@ -10,7 +10,7 @@ import (
 	"github.com/fncc-sim/fncc/engine/internal/hpccsim"
 	"github.com/fncc-sim/fncc/gokernels/textfile"
 	"github.com/fncc-sim/fncc/gokernels/units"
-	"github.com/fncc-sim/fncc/internal/job"
+	"github.com/fncc-sim/fncc/internal/base/job"
 )
 
 // defineSimAIFlags gives SimAI's three letters their meanings there. Its -t is --threads.

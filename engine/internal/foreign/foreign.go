@@ -17,7 +17,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/fabric"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/units"
-	"github.com/fncc-sim/fncc/internal/ini"
+	"github.com/fncc-sim/fncc/internal/backend/ini"
 )
 
 // Origin tells where a scenario comes from.

@@ -17,7 +17,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/textfile"
 	"github.com/fncc-sim/fncc/gokernels/units"
-	"github.com/fncc-sim/fncc/internal/matrix"
+	"github.com/fncc-sim/fncc/internal/base/matrix"
 )
 
 const (

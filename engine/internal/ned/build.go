@@ -7,8 +7,8 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/fabric"
 	"github.com/fncc-sim/fncc/gokernels/param"
-	"github.com/fncc-sim/fncc/internal/expr"
-	"github.com/fncc-sim/fncc/internal/ini"
+	"github.com/fncc-sim/fncc/internal/backend/expr"
+	"github.com/fncc-sim/fncc/internal/backend/ini"
 )
 
 // Limits of the module tree.

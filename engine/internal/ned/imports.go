@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fncc-sim/fncc/internal/ini"
+	"github.com/fncc-sim/fncc/internal/backend/ini"
 )
 
 // matching returns the full names that a wildcard import may give to a plain name.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/textfile"
-	"github.com/fncc-sim/fncc/internal/ini"
+	"github.com/fncc-sim/fncc/internal/backend/ini"
 	shipped "github.com/fncc-sim/fncc/ned"
 )
 

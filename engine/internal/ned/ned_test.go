@@ -10,7 +10,7 @@ import (
 
 	"github.com/fncc-sim/fncc/gokernels/fabric"
 	"github.com/fncc-sim/fncc/gokernels/schemes"
-	"github.com/fncc-sim/fncc/internal/ini"
+	"github.com/fncc-sim/fncc/internal/backend/ini"
 )
 
 const header = "import fncc.*;\nimport fncc.networks.*;\n"

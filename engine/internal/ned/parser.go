@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/fncc-sim/fncc/gokernels/param"
-	"github.com/fncc-sim/fncc/internal/expr"
-	"github.com/fncc-sim/fncc/internal/ini"
+	"github.com/fncc-sim/fncc/internal/backend/expr"
+	"github.com/fncc-sim/fncc/internal/backend/ini"
 )
 
 type parser struct {

@@ -3,7 +3,7 @@ package ned
 import (
 	"fmt"
 
-	"github.com/fncc-sim/fncc/internal/expr"
+	"github.com/fncc-sim/fncc/internal/backend/expr"
 )
 
 // maxLoops bounds the loops and conditions of one connection.

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/fncc-sim/fncc/gokernels/param"
-	"github.com/fncc-sim/fncc/internal/expr"
+	"github.com/fncc-sim/fncc/internal/backend/expr"
 )
 
 // scope resolves the names in an expression. As in OMNeT++, a plain name and "this" belong to one module:

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/fncc-sim/fncc/gokernels/param"
-	"github.com/fncc-sim/fncc/internal/expr"
-	"github.com/fncc-sim/fncc/internal/ini"
+	"github.com/fncc-sim/fncc/internal/backend/expr"
+	"github.com/fncc-sim/fncc/internal/backend/ini"
 )
 
 // file is a NED file whose types are split apart, but not yet parsed: a type

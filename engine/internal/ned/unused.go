@@ -7,7 +7,7 @@ import (
 
 	"github.com/fncc-sim/fncc/gokernels/fabric"
 	"github.com/fncc-sim/fncc/gokernels/param"
-	"github.com/fncc-sim/fncc/internal/ini"
+	"github.com/fncc-sim/fncc/internal/backend/ini"
 )
 
 // Parameters of our NED types that ask for something that only OMNeT++ can do, with the advice for each.

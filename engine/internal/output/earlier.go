@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fncc-sim/fncc/internal/ini"
+	"github.com/fncc-sim/fncc/internal/backend/ini"
 )
 
 // checksum is that of a file after any header.

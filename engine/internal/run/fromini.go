@@ -15,7 +15,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/fabric"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/textfile"
-	"github.com/fncc-sim/fncc/internal/ini"
+	"github.com/fncc-sim/fncc/internal/backend/ini"
 )
 
 // Study is a config whose runs can be turned into jobs.
@@ -46,7 +46,7 @@ func (s *Study) Tasks(numbers []int) ([]Task, error) {
 		}
 		tasks = append(tasks, Task{
 			Name:    fmt.Sprintf("%s run %d (%s)", s.Config.Name, number, s.Config.Describe(number)),
-			Prepare: func() (*Job, error) { return s.prepare(number) },
+			Prepare: func() (*Job, error) { return s.Prepare(number) },
 		})
 	}
 	return tasks, nil
@@ -75,7 +75,8 @@ func (s *Study) nedFolders(r *ini.Run) (folders []ned.Folder) {
 	return folders
 }
 
-func (s *Study) prepare(number int) (*Job, error) {
+// Prepare builds the network of one run.
+func (s *Study) Prepare(number int) (*Job, error) {
 	r, err := s.Config.Run(number)
 	if err != nil {
 		return nil, err

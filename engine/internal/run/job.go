@@ -15,7 +15,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/fabric"
 	"github.com/fncc-sim/fncc/gokernels/units"
 	"github.com/fncc-sim/fncc/gokernels/wire"
-	"github.com/fncc-sim/fncc/internal/sched"
+	"github.com/fncc-sim/fncc/internal/backend/sched"
 )
 
 // ErrInterrupted ends a run that was stopped by a signal. Its results are written, and marked incomplete.

@@ -52,7 +52,7 @@ func Scheme() cc.Scheme {
 			param.Int("burst", 2, "Credits that a port may send back to back.").Range(1, 10_000).From(script),
 			param.Time("retry", 0, "A request without an answer is repeated after this time, which then doubles.").Range(1e-9, 10).Derive("5 base RTTs").From("our choice"),
 			param.Bool("shortStart", false, "A flow of fewer than 40 packets starts at that part of the first rate.").From("off, since the authors added it after their paper"),
-			param.Bool("earlyStop", false, "A sender stops the credits once those under way will suffice.").From("off, since the authors added it after their paper"),
+			param.Bool("earlyStop", false, "A sender stops the credits once those in flight will suffice.").From("off, since the authors added it after their paper"),
 			param.Float("crowd", 16, "Once its flows want this many times the credits that its port can send, a receiver makes only twice those, and counts the rest as lost.").Range(2, 1e9).
 				From("our choice: that port would drop them, and making them costs time in proportion to the flows"),
 		},

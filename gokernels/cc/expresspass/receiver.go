@@ -18,8 +18,8 @@ type receiver struct {
 	thinning float64 // real time over the clock's
 	clock    float64
 	clockAt  units.Time
-	ticks    order.Roster[*flow] // by the clock
-	tickets  uint64
+	ticks    order.TimerTree[*flow] // by the clock
+	sequence uint64
 	keeper   *flow // the one whose timer serves all
 	wakeAt   units.Time
 }
@@ -30,7 +30,7 @@ func (r *receiver) Open(units.Time) cc.FlowReceiver { return nil }
 func (r *receiver) OpenFlow(_ units.Time, inlet cc.Inlet) cc.FlowReceiver {
 	r.most = r.limit(inlet.LineRate())
 	f := &flow{receiver: r, inlet: inlet, rng: *rand.NewPCG(inlet.Flow().Seed, 0)}
-	f.seat.Value = f
+	f.entry.Value = f
 	return f
 }
 
@@ -62,7 +62,7 @@ type made struct {
 type flow struct {
 	*receiver
 	loop
-	seat       order.Seat[*flow]
+	entry      order.Timer[*flow]
 	crediting  bool
 	inlet      cc.Inlet
 	rng        rand.PCG
@@ -103,8 +103,8 @@ func (f *flow) start(now units.Time, packets uint32) {
 	f.unanswered.Clear()
 	f.readClock(now)
 	f.demand += rate
-	f.tickets++
-	f.ticks.Join(&f.seat, f.tickets)
+	f.sequence++
+	f.ticks.Join(&f.entry, f.sequence)
 	f.tick(now, 1)
 	f.setTimer(now)
 }
@@ -116,7 +116,7 @@ func (f *flow) Close(now units.Time) {
 	f.crediting = false
 	f.readClock(now)
 	f.demand -= f.rate
-	f.ticks.Leave(&f.seat)
+	f.ticks.Leave(&f.entry)
 	if f.keeper == f {
 		f.keeper = nil
 	}
@@ -157,7 +157,7 @@ func (f *flow) tick(now units.Time, credits int64) {
 	}
 	f.tickedAt = now
 	f.gap = max(1, units.FromSeconds((1+jitter*(2*uniform-1))/f.rate))
-	f.ticks.Set(&f.seat, units.Time(f.clock)+f.gap)
+	f.ticks.Set(&f.entry, units.Time(f.clock)+f.gap)
 }
 
 func (f *flow) OnData(now units.Time, data cc.Data) cc.Reply {

@@ -19,7 +19,7 @@ type hop = cctest.Hop
 
 // With T = 20 µs and a BDP of 250,000 B. The first hop listed is the data path's last.
 func TestWindowAfterOneRoundTrip(t *testing.T) {
-	calm := [2]hop{{}, {At: 20 * us, Sent: 125_000}}
+	light := [2]hop{{}, {At: 20 * us, Sent: 125_000}}
 	congested := [2]hop{{Queue: 250_000}, {At: 20 * us, Sent: 250_000, Queue: 250_000}}
 	mild := [2]hop{{Queue: 10_000}, {At: 20 * us, Sent: 250_000, Queue: 90_000}}
 	wrapped := [2]hop{
@@ -32,12 +32,12 @@ func TestWindowAfterOneRoundTrip(t *testing.T) {
 		load        float64
 		window      float64
 	}{
-		"congested first hop":                   {calm, congested, nil, 2, 250_000*0.95/2 + 80},
-		"counters that wrap":                    {calm, wrapped, nil, 2, 250_000*0.95/2 + 80},
-		"congested last hop: the speed-up":      {congested, calm, nil, 2, 250_000*0.9/4*0.95/2 + 80},
-		"the same without the speed-up":         {congested, calm, []any{"lastHopSpeedup", false}, 2, 250_000*0.95/2 + 80},
-		"a last hop below alpha, smaller queue": {mild, calm, nil, 1.04, 250_000*0.95/1.04 + 80},
-		"a calm path stays at the cap":          {calm, calm, nil, 0.5, 250_000},
+		"congested first hop":                   {light, congested, nil, 2, 250_000*0.95/2 + 80},
+		"counters that wrap":                    {light, wrapped, nil, 2, 250_000*0.95/2 + 80},
+		"congested last hop: the speed-up":      {congested, light, nil, 2, 250_000*0.9/4*0.95/2 + 80},
+		"the same without the speed-up":         {congested, light, []any{"lastHopSpeedup", false}, 2, 250_000*0.95/2 + 80},
+		"a last hop below alpha, smaller queue": {mild, light, nil, 1.04, 250_000*0.95/1.04 + 80},
+		"a light path stays at the cap":         {light, light, nil, 0.5, 250_000},
 	} {
 		t.Run(name, func(t *testing.T) {
 			d := cctest.NewDriver(t, fncc.Scheme(), cctest.Flow(), c.params...)

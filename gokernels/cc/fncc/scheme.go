@@ -7,7 +7,7 @@ package fncc
 
 import (
 	"github.com/fncc-sim/fncc/gokernels/cc"
-	"github.com/fncc-sim/fncc/gokernels/cc/internal/hpcclaw"
+	"github.com/fncc-sim/fncc/gokernels/cc/hpcclaw"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
@@ -30,23 +30,28 @@ func params() []param.Spec {
 
 // Scheme describes FNCC.
 func Scheme() cc.Scheme {
-	return cc.Scheme{
-		Name:      "fncc",
-		Doc:       "FNCC: switches write telemetry into ACKs, and the receiver adds its number of flows.",
-		Params:    params(),
-		Telemetry: cc.OnAcks,
-		Repace:    true,
-		Inputs:    []string{"hop", "load", "smoothedLoad", "flows", "speedupRate"},
-		New: func(v param.Values, net cc.Network) (cc.Parts, error) {
-			config, period := readConfig(v), v.Time("tablePeriod")
-			return cc.Parts{
-				NewSender:   func(flow cc.Flow) cc.Sender { return NewSender(config, net.Format, flow) },
-				NewReceiver: func() cc.Receiver { return &Receiver{} },
-				NewSwitch:   func(sw cc.Switch) any { return NewTable(period, sw.Ports()) },
-			}, nil
-		},
-	}
+	return Derive(hpcclaw.Variant{Name: "fncc", Doc: "FNCC: switches write telemetry into ACKs, and the receiver adds its number of flows."})
 }
+
+// Derive describes FNCC with some steps replaced. Its switch, its receiver and its frames stay.
+func Derive(variant hpcclaw.Variant) cc.Scheme {
+	scheme, err := variant.Describe(cc.Scheme{Params: params(), Telemetry: cc.OnAcks, Repace: true, Inputs: inputs[:]})
+	scheme.New = func(v param.Values, net cc.Network) (cc.Parts, error) {
+		config, period := readConfig(v), v.Time("tablePeriod")
+		return cc.Parts{
+			NewSender: func(flow cc.Flow) cc.Sender {
+				s := NewSender(config, net.Format, flow)
+				s.derived = s.law.Derive(variant, v, flow)
+				return s
+			},
+			NewReceiver: func() cc.Receiver { return &Receiver{} },
+			NewSwitch:   func(sw cc.Switch) any { return NewTable(period, sw.Ports()) },
+		}, err
+	}
+	return scheme
+}
+
+var inputs = [...]string{"hop", "load", "smoothedLoad", "flows", "speedupRate"}
 
 // Config holds a Sender's checked parameters.
 type Config struct {

@@ -1,8 +1,10 @@
 package fncc
 
 import (
+	"slices"
+
 	"github.com/fncc-sim/fncc/gokernels/cc"
-	"github.com/fncc-sim/fncc/gokernels/cc/internal/hpcclaw"
+	"github.com/fncc-sim/fncc/gokernels/cc/hpcclaw"
 	"github.com/fncc-sim/fncc/gokernels/telemetry"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
@@ -25,6 +27,7 @@ type Sender struct {
 	speedup, perHop bool
 	weighOnce       bool
 	capOnly         bool
+	derived         *hpcclaw.Derived // nil unless steps are replaced
 }
 
 type hopState struct {
@@ -53,27 +56,38 @@ func (s *Sender) OnAck(now units.Time, ack *cc.Ack) cc.Limit {
 		s.rebase(ack)
 	} else if len(records) > 0 {
 		s.measure(records, now-s.lastAck)
-		s.updateWindow(ack)
+		s.updateWindow(now, ack)
 	}
 	s.lastAck = now
 	return s.law.Limit()
 }
 
 // updateWindow applies the control law, with the last-hop speed-up (LHCS) if that hop is congested.
-func (s *Sender) updateWindow(ack *cc.Ack) {
-	last := &s.hops[lastHop]
-	if s.share = 0; !s.speedup || s.busiest != lastHop || last.load <= s.alpha {
-		s.law.Update(ack)
-		return
+func (s *Sender) updateWindow(now units.Time, ack *cc.Ack) {
+	s.share = 0
+	if last := &s.hops[lastHop]; s.speedup && s.busiest == lastHop && last.load > s.alpha {
+		s.share = float64(s.format.Of(last.record).Rate) * s.sharePerRate / float64(s.flows)
 	}
-	s.share = float64(s.format.Of(last.record).Rate) * s.sharePerRate / float64(s.flows)
-	if s.capOnly {
-		s.law.Update(ack)
-		s.law.Cap(s.share)
-	} else {
+	if s.derived != nil {
+		s.runDerived(now, ack)
+	}
+	if s.share > 0 && !s.capOnly {
 		s.law.Reference = s.share
-		s.law.Update(ack)
 	}
+	s.law.Update(ack)
+	if s.share > 0 && s.capOnly {
+		s.law.Cap(s.share)
+	}
+}
+
+func (s *Sender) runDerived(now units.Time, ack *cc.Ack) {
+	d := s.derived
+	d.Hops = d.Hops[:0]
+	for _, hop := range slices.Backward(s.hops) {
+		d.AddHop(s.format, hop.record, hop.load)
+	}
+	d.Observe(&s.law, now, ack)
+	s.share = d.Run("Speedup", d.Speedup, s.share)
 }
 
 // rebase forgets the old path. Until a hop has been measured it counts as U.
@@ -132,4 +146,5 @@ func (s *Sender) Explain(values []float64) {
 		hop, load = len(s.hops)-1-s.busiest, s.hops[s.busiest].load
 	}
 	copy(values, []float64{float64(hop), load, s.law.Load, float64(s.flows), s.share * s.perRTT * units.BitPicosPerByte})
+	s.derived.ExplainAfter(len(inputs), values)
 }

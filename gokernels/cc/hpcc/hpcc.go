@@ -3,7 +3,7 @@ package hpcc
 
 import (
 	"github.com/fncc-sim/fncc/gokernels/cc"
-	"github.com/fncc-sim/fncc/gokernels/cc/internal/hpcclaw"
+	"github.com/fncc-sim/fncc/gokernels/cc/hpcclaw"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/telemetry"
 	"github.com/fncc-sim/fncc/gokernels/units"
@@ -11,28 +11,34 @@ import (
 
 // Scheme describes HPCC.
 func Scheme() cc.Scheme {
-	return cc.Scheme{
-		Name: "hpcc",
-		Doc:  "HPCC: data frames collect telemetry, ACKs echo it, and the sender sizes its window from the busiest hop.",
-		Params: append(hpcclaw.Params(),
-			param.Bool("fastReact", true, "React to every ACK, not only once a round trip.").From("HPCC paper")),
-		Telemetry: cc.OnData,
-		Repace:    true,
-		Inputs:    []string{"hop", "load", "smoothedLoad"},
-		New: func(v param.Values, net cc.Network) (cc.Parts, error) {
-			config, fastReact := hpcclaw.Read(v), v.Bool("fastReact")
-			return cc.Parts{
-				NewSender: func(flow cc.Flow) cc.Sender {
-					return &sender{
-						law: hpcclaw.New(config, flow), format: net.Format, fastReact: fastReact,
-						perRTT:        1 / float64(flow.BaseRTT),
-						perWindowTime: float64(flow.LineRate) / (float64(flow.BDP) * units.BitPicosPerByte),
-					}
-				},
-				NewSwitch: NewSwitch,
-			}, nil
-		},
+	return Derive(hpcclaw.Variant{Name: "hpcc", Doc: "HPCC: data frames collect telemetry, ACKs echo it, and the sender sizes its window from the busiest hop."})
+}
+
+var inputs = [...]string{"hop", "load", "smoothedLoad"}
+
+// Derive describes HPCC with some steps replaced. It has no step Speedup.
+func Derive(variant hpcclaw.Variant) cc.Scheme {
+	params := append(hpcclaw.Params(), param.Bool("fastReact", true, "React to every ACK, not only once a round trip.").From("HPCC paper"))
+	scheme, err := variant.Describe(cc.Scheme{Params: params, Telemetry: cc.OnData, Repace: true, Inputs: inputs[:]})
+	scheme.New = func(v param.Values, net cc.Network) (cc.Parts, error) {
+		config, fastReact := hpcclaw.Read(v), v.Bool("fastReact")
+		return cc.Parts{
+			NewSender: func(flow cc.Flow) cc.Sender {
+				s := &sender{
+					law: hpcclaw.New(config, flow), format: net.Format, fastReact: fastReact,
+					perRTT:        1 / float64(flow.BaseRTT),
+					perWindowTime: float64(flow.LineRate) / (float64(flow.BDP) * units.BitPicosPerByte),
+				}
+				s.derived = s.law.Derive(variant, v, flow)
+				if s.derived != nil && s.derived.Speedup != nil {
+					panic("scheme " + variant.Name + " replaces the step Speedup, which only FNCC has")
+				}
+				return s
+			},
+			NewSwitch: NewSwitch,
+		}, err
 	}
+	return scheme
 }
 
 // NewSwitch returns HPCC's switch part, for any scheme with telemetry on data.
@@ -53,18 +59,50 @@ type sender struct {
 	fastReact, started    bool
 	hop                   int
 	load                  float64
+	derived               *hpcclaw.Derived // nil unless steps are replaced
 	previous              telemetry.Stack
 }
 
 func (s *sender) Start(units.Time) cc.Limit { return s.law.Limit() }
 
-func (s *sender) OnAck(_ units.Time, ack *cc.Ack) cc.Limit {
+func (s *sender) OnAck(now units.Time, ack *cc.Ack) cc.Limit {
 	if !s.started || !s.previous.SamePath(ack.Telemetry) {
 		s.started, s.previous, s.law.Mark = true, *ack.Telemetry, ack.Next
-	} else if (s.fastReact || ack.Acked > s.law.Mark) && s.measure(ack.Telemetry.Hops()) {
-		s.law.Update(ack)
+		if s.derived != nil {
+			s.derived.Hops = s.derived.Hops[:0]
+		}
+	} else if s.fastReact || ack.Acked > s.law.Mark {
+		s.react(now, ack)
 	}
 	return s.law.Limit()
+}
+
+func (s *sender) react(now units.Time, ack *cc.Ack) {
+	if s.derived != nil {
+		s.showHops(ack.Telemetry.Hops())
+	}
+	if !s.measure(ack.Telemetry.Hops()) {
+		return
+	}
+	if s.derived != nil {
+		s.derived.Observe(&s.law, now, ack)
+	}
+	s.law.Update(ack)
+}
+
+// showHops comes before measure. A hop whose record has not moved on keeps its load.
+func (s *sender) showHops(records []telemetry.Record) {
+	known := s.derived.Hops
+	s.derived.Hops = known[:0]
+	for i, record := range records {
+		load := s.law.Load
+		if previous := s.previous.Records[i]; record.Timestamp() != previous.Timestamp() {
+			load, _ = s.format.Of(record).Load(previous, record, s.perWindowTime)
+		} else if i < len(known) {
+			load = known[i].Load
+		}
+		s.derived.AddHop(s.format, record, load)
+	}
 }
 
 // measure smooths the busiest hop's load into U. It reports false if no record has moved on.
@@ -93,4 +131,5 @@ func (s *sender) measure(records []telemetry.Record) bool {
 
 func (s *sender) Explain(values []float64) {
 	values[0], values[1], values[2] = float64(s.hop), s.load, s.law.Load
+	s.derived.ExplainAfter(len(inputs), values)
 }

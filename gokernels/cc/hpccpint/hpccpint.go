@@ -7,7 +7,7 @@ import (
 	"sort"
 
 	"github.com/fncc-sim/fncc/gokernels/cc"
-	"github.com/fncc-sim/fncc/gokernels/cc/internal/hpcclaw"
+	"github.com/fncc-sim/fncc/gokernels/cc/hpcclaw"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/telemetry"
 	"github.com/fncc-sim/fncc/gokernels/units"

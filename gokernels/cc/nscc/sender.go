@@ -15,7 +15,7 @@ type sender struct {
 	flight          float64
 
 	increase, pending float64 // what the next adjustment adds, times the window, and the bytes since the last
-	calm              float64 // bytes in a row that met no queue
+	unqueued          float64 // bytes in a row that met no queue
 	fast              bool
 	adjustedAt, cutAt units.Time
 
@@ -76,11 +76,11 @@ func (s *sender) OnSend(_ units.Time, frame units.Bytes) cc.Limit {
 }
 
 func (s *sender) OnAck(now units.Time, ack *cc.Ack) cc.Limit {
-	news := s.framed(ack.New)
-	s.flight = max(0, min(s.flight-news, s.framed(max(0, ack.Next-ack.Acked))))
-	s.achieved += news
-	s.pending += news
-	s.ignored += news
+	newBytes := s.framed(ack.New)
+	s.flight = max(0, min(s.flight-newBytes, s.framed(max(0, ack.Next-ack.Acked))))
+	s.achieved += newBytes
+	s.pending += newBytes
+	s.ignored += newBytes
 	if ack.RTT < s.base {
 		s.setBase(ack.RTT)
 	}
@@ -97,31 +97,31 @@ func (s *sender) OnAck(now units.Time, ack *cc.Ack) cc.Limit {
 	case late && ack.Marked:
 		s.decrease(now)
 	case late:
-		s.increase += float64(s.fair * news)
+		s.increase += float64(s.fair * newBytes)
 	case !ack.Marked:
-		s.grow(news, delay)
+		s.grow(newBytes, delay)
 	}
 	s.resize(s.window)
 	s.adjust(now)
 	return s.limit()
 }
 
-func (s *sender) grow(news float64, delay units.Time) {
+func (s *sender) grow(newBytes float64, delay units.Time) {
 	if delay < units.Microsecond {
-		s.calm += news
-		s.fast = s.fast || s.calm > s.window
+		s.unqueued += newBytes
+		s.fast = s.fast || s.unqueued > s.window
 	} else {
-		s.calm, s.fast = 0, false
+		s.unqueued, s.fast = 0, false
 	}
 	if s.fast {
-		s.window += float64(s.fastGain * news)
+		s.window += float64(s.fastGain * newBytes)
 	} else {
-		s.increase += float64(s.alpha * news * float64(s.target-delay))
+		s.increase += float64(s.alpha * newBytes * float64(s.target-delay))
 	}
 }
 
 func (s *sender) decrease(now units.Time) {
-	s.calm, s.fast = 0, false
+	s.unqueued, s.fast = 0, false
 	if excess := s.average - float64(s.target); excess > 0 && now-s.cutAt > s.base {
 		s.window *= max(0.5, 1-s.gamma*excess/s.average)
 		s.cutAt = now

@@ -1,14 +1,13 @@
 package device
 
 import (
-	"math/bits"
 	"unsafe"
 
-	"github.com/fncc-sim/fncc/internal/prefetch"
+	"github.com/fncc-sim/fncc/internal/base/prefetch"
 )
 
 // A packet has left the cache by the time that a node needs it, so it is asked for a little earlier.
-// A processor drops such hints if it is given more than a few dozen at once.
+// A processor drops such hints if it is given more than a few dozen at once. Without them a k=16 fat-tree takes a third longer.
 
 // Stride is how many arrivals a node asks for at a time.
 const Stride = 12
@@ -26,13 +25,17 @@ func (n *Node) Expect(arrivals []Arrival, from int) {
 // queueLead is how far behind the head of a queue a frame is asked for.
 const queueLead = 4
 
-// ExpectWaiting asks for the frames that wait foremost at each port. Dequeue asks for the later ones.
-func (n *Node) ExpectWaiting() {
-	for i := range n.Ports {
-		p := &n.Ports[i]
-		if q := &p.Classes[bits.TrailingZeros8(p.Waiting)&7].Queue; p.Waiting != 0 && q.Len() > 0 { // a discipline has queues of its own
-			head := int(q.head) & (len(q.ring) - 1)
-			prefetch.Each(unsafe.Pointer(&q.ring[head]), min(q.Len(), len(q.ring)-head, queueLead), unsafe.Sizeof(q.ring[0]), n.reach())
-		}
+// ExpectWaiting asks for the frames that wait foremost in a queue. ExpectNext asks for the later ones.
+func (n *Node) ExpectWaiting(q *Queue) {
+	if q.Len() > 0 {
+		head := int(q.head) & (len(q.ring) - 1)
+		prefetch.Each(unsafe.Pointer(&q.ring[head]), min(q.Len(), len(q.ring)-head, queueLead), unsafe.Sizeof(q.ring[0]), n.reach())
+	}
+}
+
+// ExpectNext is for a queue that has just given up a frame.
+func (q *Queue) ExpectNext() {
+	if q.Len() >= queueLead {
+		prefetch.Range(prefetch.Address(*q.At(queueLead - 1)), 2*prefetch.Line)
 	}
 }

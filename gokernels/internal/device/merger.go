@@ -9,7 +9,6 @@ import (
 
 	"github.com/fncc-sim/fncc/gokernels/tournament"
 	"github.com/fncc-sim/fncc/gokernels/units"
-	"github.com/fncc-sim/fncc/internal/unchecked"
 )
 
 const (
@@ -40,7 +39,7 @@ func (m *Merger) Take(links []*Link, heads []units.Time, end units.Time) (arriva
 	next = units.Never
 	for port, at := range heads { // without a branch, which would be unpredictable
 		isDue := (at - end) >> 63
-		*unchecked.At(due, ports) = int32(port)
+		due[ports] = int32(port)
 		ports -= int(isDue)
 		next = min(next, at|isDue&units.Never)
 	}
@@ -80,7 +79,7 @@ func (m *Merger) deal(first, last tournament.Key) []Arrival {
 //go:noinline
 func countSlots(shift uint, sizes []uint16, frames []Arrival, first tournament.Key) {
 	for _, a := range frames {
-		*unchecked.At(sizes, (a.Key-first)>>(shift&63))++
+		sizes[(a.Key-first)>>(shift&63)]++
 	}
 }
 
@@ -101,10 +100,10 @@ func addUp(words []uint64) {
 func fillSlots(shift uint, merged *[]Arrival, starts []uint16, frames []Arrival, first tournament.Key) {
 	to := *merged
 	for _, a := range frames {
-		start := unchecked.At(starts, (a.Key-first)>>(shift&63))
+		start := &starts[(a.Key-first)>>(shift&63)]
 		place := *start
 		*start = place + 1
-		*unchecked.At(to, place) = a
+		to[place] = a
 	}
 }
 
@@ -126,9 +125,9 @@ func finishSorting(arrivals []Arrival) {
 func insert(arrivals []Arrival, i int) (moves int) {
 	a := arrivals[i]
 	j, toRank := i, tournament.Key(tournament.Shuffle(a.At(), 0))
-	for ; j > 0 && unchecked.At(arrivals, j-1).Key^toRank > a.Key^toRank; j-- {
-		*unchecked.At(arrivals, j) = *unchecked.At(arrivals, j-1)
+	for ; j > 0 && arrivals[j-1].Key^toRank > a.Key^toRank; j-- {
+		arrivals[j] = arrivals[j-1]
 	}
-	*unchecked.At(arrivals, j) = a
+	arrivals[j] = a
 	return i - j
 }

@@ -19,8 +19,8 @@ type Shared struct {
 	Scheme cc.Scheme
 	Parts  cc.Parts
 	Format *telemetry.Format
-	// Governed is the priority that the scheme's queue discipline rules, if it has one.
-	Governed uint8
+	// DisciplinePriority is the priority that the scheme's queue discipline rules, if it has one.
+	DisciplinePriority uint8
 }
 
 // LinkEvent is a port going down or up, or new routes, or both.
@@ -48,7 +48,7 @@ type Ticker struct {
 // Node is the common part of NIC and switch.
 type Node struct {
 	Out      *Outbox
-	Ports    []Port
+	ports    []*Port
 	gap      units.Bytes
 	Last     units.Time
 	Impaired bool // some link loses frames or fails
@@ -62,15 +62,16 @@ type Node struct {
 	lossRNG *rand.Rand
 }
 
-// NewNode returns an idle node.
-func NewNode(shared *Shared, c NodeConfig) Node {
+// NewNode returns an idle node. Its ports lie wherever port says, so that each can have its queues beside it.
+func NewNode(shared *Shared, c NodeConfig, port func(i int) *Port) Node {
 	n := Node{
 		Shared: shared, Index: int32(c.Index), gap: shared.Gap, events: c.Events, TickAt: units.Never,
-		Ports: make([]Port, len(c.Ports)), Impaired: len(c.Events) > 0,
+		Impaired: len(c.Events) > 0,
 	}
 	n.Counters.Named = make([]int64, len(shared.Scheme.Counters))
 	for i, config := range c.Ports {
-		n.Ports[i].init(c.FirstPort+i, config)
+		n.ports = append(n.ports, port(i))
+		n.ports[i].init(c.FirstPort+i, config)
 		if config.LossRate > 0 && n.lossRNG == nil {
 			n.Impaired = true
 			n.lossRNG = random.Stream(shared.Seed, random.Loss, c.Index+c.FirstPort<<32)
@@ -86,7 +87,7 @@ func (n *Node) Attach(out *Outbox) { n.Out = out }
 func (n *Node) LastEvent() units.Time { return n.Last }
 
 // Port returns the state of a port.
-func (n *Node) Port(index int) *cc.Port { return &n.Ports[index].Port }
+func (n *Node) Port(index int) *cc.Port { return &n.ports[index].Port }
 
 // Totals returns the node's counters.
 func (n *Node) Totals() *Counters { return &n.Counters }
@@ -158,12 +159,12 @@ func (n *Node) Start(now units.Time, p *Port, packet *Packet) {
 
 // Wire makes a port put its frames on a link of its own, in place of the outbox, and returns that link.
 func (n *Node) Wire(port int) *Link {
-	p := &n.Ports[port]
+	p := n.ports[port]
 	p.wired, p.toPeer = true, tournament.NewKey(p.Delay, int(p.peerPort))
 	return &p.link
 }
 
-// Notice tells the host of an event.
+// Notice tells the back end of an event.
 func (n *Node) Notice(now units.Time, kind NoticeKind, port int, id uint32, detail uint8) {
 	n.Out.Notices = append(n.Out.Notices, Notice{now, n.Index, int32(port), id, kind, detail})
 }
@@ -235,10 +236,8 @@ func (n *Node) ApplyLinkEvent() LinkEvent {
 	event := n.events[0]
 	n.events = n.events[1:]
 	if event.Port >= 0 {
-		p := &n.Ports[event.Port-n.Ports[0].Index]
+		p := n.ports[event.Port-n.ports[0].Index]
 		p.down = event.Down
-		p.PauseTold = 0
-		p.PFCDue = p.PauseWanted != 0
 		n.setPaused(event.At, p, 0)
 	}
 	return event
@@ -253,3 +252,6 @@ func (n *Node) Notification(flow, hash uint32, sender, receiver route.Address, v
 	n.Counters.Notifications++
 	return p
 }
+
+// IsPortLocal holds while no link loses frames or fails.
+func (n *Node) IsPortLocal() bool { return !n.Impaired }

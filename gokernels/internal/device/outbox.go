@@ -2,7 +2,7 @@ package device
 
 import "github.com/fncc-sim/fncc/gokernels/units"
 
-// Transmission is a frame put on a link. The host delivers it at End plus the link's delay.
+// Transmission is a frame put on a link. The back end delivers it at End plus the link's delay.
 type Transmission struct {
 	Packet     *Packet
 	Start, End units.Time
@@ -16,7 +16,7 @@ type Sample struct {
 	Value  float64
 }
 
-// NoticeKind is a kind of event that a host may want to know of.
+// NoticeKind is a kind of event that a back end may want to know of.
 type NoticeKind uint8
 
 // The kinds. Their values are part of the C ABI.
@@ -56,7 +56,7 @@ type Notice struct {
 }
 
 // Outbox collects what nodes do, and recycles their packets. Nodes that share
-// one must run on one thread. The host empties the lists.
+// one must run on one thread. The back end empties the lists.
 type Outbox struct {
 	Sent    []Transmission
 	Samples []Sample
@@ -64,6 +64,21 @@ type Outbox struct {
 	Opened  []int // the wired ports that have put a frame on an empty link
 	spare   pool
 }
+
+// Event is something that a part of a scheme or a balancer takes only if it has an optional method.
+type Event uint8
+
+// The events.
+const (
+	Notification Event = iota
+	ControlToSender
+	ControlToReceiver
+	NeighbourMessage
+	BalancerMessage
+	Explanation
+	HiddenObserver // a flow whose sender wraps another, and hides its OnSend, OnLoss or OnPacketLoss
+	Events
+)
 
 // Counters are a node's totals.
 type Counters struct {
@@ -79,6 +94,7 @@ type Counters struct {
 	OutOfOrder                            int64 // packets that came beyond a gap
 	Answers, Naks                         int64 // the first includes the second
 	MarksEchoed, GapsFlagged, BothFlagged int64 // in one host; not added up
+	Unheard                               [Events]int64
 	// Payload that was sent must be delivered, discarded by the receiver as out
 	// of order, dropped, or still on its way.
 	Sent, Delivered, Discarded, Dropped units.Bytes
@@ -108,6 +124,9 @@ func (c *Counters) Add(other *Counters) {
 	c.OutOfOrder += other.OutOfOrder
 	c.Answers += other.Answers
 	c.Naks += other.Naks
+	for event, count := range other.Unheard {
+		c.Unheard[event] += count
+	}
 	if c.Named == nil {
 		c.Named = make([]int64, len(other.Named))
 	}

@@ -57,7 +57,7 @@ type Packet struct {
 	PSN      uint32
 	Hash     uint32
 	Src, Dst route.Address
-	Tag      uint32 // the host's own, kept while a switch holds the frame
+	Tag      uint32 // the back end's own, kept while a switch holds the frame
 	// Value is that of a notification or of a scheme's header. In a pause frame it is what PauseValue packs,
 	// and in a selective ACK the PSN of the packet that caused it.
 	Value    uint32

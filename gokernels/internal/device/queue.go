@@ -1,7 +1,5 @@
 package device
 
-import "github.com/fncc-sim/fncc/internal/unchecked"
-
 // Queue is frames in order of arrival. Its zero value is empty.
 type Queue struct {
 	ring       []*Packet // its length is a power of two
@@ -19,7 +17,7 @@ func (q *Queue) Push(packet *Packet) {
 	if q.Len() == len(q.ring) {
 		q.grow()
 	}
-	*unchecked.At(q.ring, q.tail&uint32(len(q.ring)-1)) = packet
+	q.ring[q.tail&uint32(len(q.ring)-1)] = packet
 	q.tail++
 }
 
@@ -34,7 +32,7 @@ func (q *Queue) grow() {
 
 // Pop takes the oldest frame, of which there must be one.
 func (q *Queue) Pop() *Packet {
-	packet := *unchecked.At(q.ring, q.head&uint32(len(q.ring)-1))
+	packet := q.ring[q.head&uint32(len(q.ring)-1)]
 	q.head++
 	return packet
 }

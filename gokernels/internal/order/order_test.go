@@ -11,31 +11,31 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
-func TestARosterAgreesWithAScan(t *testing.T) {
+func TestATimerTreeAgreesWithAScan(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	var r Roster[uint64]
-	var seats []*Seat[uint64]
+	var r TimerTree[uint64]
+	var entries []*Timer[uint64]
 	var after uint64
 	for step := range uint64(60_000) {
 		joins := 4 - 3*int(step/5000%2) // it grows and shrinks in turn
 		switch choice := rng.IntN(10); {
-		case choice < joins || len(seats) == 0:
-			seats = append(seats, &Seat[uint64]{Value: step + 1})
-			r.Join(seats[len(seats)-1], step+1)
+		case choice < joins || len(entries) == 0:
+			entries = append(entries, &Timer[uint64]{Value: step + 1})
+			r.Join(entries[len(entries)-1], step+1)
 		case choice < 6:
-			i := rng.IntN(len(seats))
-			r.Leave(seats[i])
-			seats = slices.Delete(seats, i, i+1)
+			i := rng.IntN(len(entries))
+			r.Leave(entries[i])
+			entries = slices.Delete(entries, i, i+1)
 		default:
-			r.Set(seats[rng.IntN(len(seats))], units.Time(rng.IntN(100)))
+			r.Set(entries[rng.IntN(len(entries))], units.Time(rng.IntN(100)))
 		}
 		now := units.Time(rng.IntN(60))
-		due := slices.DeleteFunc(slices.Clone(seats), func(s *Seat[uint64]) bool { return s.At > now })
+		due := slices.DeleteFunc(slices.Clone(entries), func(s *Timer[uint64]) bool { return s.At > now })
 		require.Equal(t, len(due) > 0, r.Earliest() <= now)
 		if len(due) > 0 {
 			require.Same(t, due[len(due)-1], r.Newest(now))
-			want := due[max(0, slices.IndexFunc(due, func(s *Seat[uint64]) bool { return s.Value > after }))]
-			var got *Seat[uint64]
+			want := due[max(0, slices.IndexFunc(due, func(s *Timer[uint64]) bool { return s.Value > after }))]
+			var got *Timer[uint64]
 			got, after = r.Next(after, now)
 			require.Same(t, want, got)
 		}

@@ -5,7 +5,6 @@ import (
 	"maps"
 
 	"github.com/fncc-sim/fncc/gokernels/balance"
-	"github.com/fncc-sim/fncc/internal/unchecked"
 )
 
 // Entries of a group that are not ports.
@@ -29,8 +28,8 @@ type Table struct {
 
 // Port returns the egress port towards a host, or -1.
 func (t *Table) Port(dst Address, hash uint32) int {
-	g := unchecked.At(t.groups, t.byEdge[dst.Edge()])
-	port := int(*unchecked.At(t.ports, uint64(g.offset)+(uint64(hash)*t.salt>>32)*uint64(g.count)>>32))
+	g := &t.groups[t.byEdge[dst.Edge()]]
+	port := int(t.ports[uint64(g.offset)+(uint64(hash)*t.salt>>32)*uint64(g.count)>>32])
 	// Only local gives a mask of ones. A branch here would be unpredictable.
 	return port ^ (port^dst.port())&((port-noRoute)>>63)
 }

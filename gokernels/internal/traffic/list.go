@@ -9,7 +9,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/textfile"
 	"github.com/fncc-sim/fncc/gokernels/units"
-	"github.com/fncc-sim/fncc/internal/matrix"
+	"github.com/fncc-sim/fncc/internal/base/matrix"
 )
 
 func listGenerator() Generator {

@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/fncc-sim/fncc/gokernels/units"
-	"github.com/fncc-sim/fncc/internal/matrix"
+	"github.com/fncc-sim/fncc/internal/base/matrix"
 )
 
 // Trigger starts flows when others end.

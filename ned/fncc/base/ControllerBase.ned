@@ -16,7 +16,7 @@ module ControllerBase
         string irnRules = default("simulator"); // After a gap, go back and skip what is known to have arrived; or repeat only packets below one that has. One of "simulator", "paper". Default: ConWeave's simulator.
         int irnSacks = default(1); // ACKs in a row that must tell of a gap before IRN repairs it. Default: ConWeave's simulator.
         double irnCap @unit(B) = default(-1B); // IRN's bound on the payload beyond the last packet that is acknowledged in order. -1 means: one BDP. Default: ConWeave's simulator.
-        double irnShortTimeout @unit(s) = default(-1s); // IRN's timeout while at most four packets are under way. -1 means: 100 us, or two base RTTs if longer; under PFC, retransmitTimeout. Default: ConWeave's simulator.
+        double irnShortTimeout @unit(s) = default(-1s); // IRN's timeout while at most four packets are in flight. -1 means: 100 us, or two base RTTs if longer; under PFC, retransmitTimeout. Default: ConWeave's simulator.
         bool flagGaps = default(false); // The answer to a packet beyond a gap echoes an ECN mark, as in ConWeave's simulator. Default: RoCEv2.
         int trees = default(4); // Number of spanning trees, or of the sets of symmetric shortest paths. Default: our choice.
         string framing = default("rocev2"); // Real RoCEv2 frames; the HPCC simulator's sizes, base RTT and telemetry units; or htsim's headers of 64 B. One of "rocev2", "hpccSimulator", "htsim".

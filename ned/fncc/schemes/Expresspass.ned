@@ -19,6 +19,6 @@ module Expresspass
         int burst = default(2); // Credits that a port may send back to back. Default: ExpressPass authors' ns-2, large-scale-fattree.tcl.
         double retry @unit(s) = default(-1s); // A request without an answer is repeated after this time, which then doubles. -1 means: 5 base RTTs. Default: our choice.
         bool shortStart = default(false); // A flow of fewer than 40 packets starts at that part of the first rate. Default: off, since the authors added it after their paper.
-        bool earlyStop = default(false); // A sender stops the credits once those under way will suffice. Default: off, since the authors added it after their paper.
+        bool earlyStop = default(false); // A sender stops the credits once those in flight will suffice. Default: off, since the authors added it after their paper.
         double crowd = default(16); // Once its flows want this many times the credits that its port can send, a receiver makes only twice those, and counts the rest as lost. Default: our choice: that port would drop them, and making them costs time in proportion to the flows.
 }

@@ -3,6 +3,7 @@ package nic
 import (
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/internal/device/recovery"
 	"github.com/fncc-sim/fncc/gokernels/internal/random"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/units"
@@ -15,7 +16,7 @@ type hooks struct {
 }
 
 func (n *NIC) attachHooks(qp *queuePair) {
-	driven, isDriven := qp.sender.(cc.Driven)
+	driven, isDriven := cc.Optional[cc.Driven](qp.sender)
 	if n.ranks != nil {
 		qp.hooks = &hooks{driven: driven}
 	} else if isDriven {
@@ -28,10 +29,10 @@ func (n *NIC) attachHooks(qp *queuePair) {
 }
 
 func (n *NIC) labeler() cc.Labeler {
-	if n.discipline == nil {
+	if n.queues.Discipline == nil {
 		return nil
 	}
-	labeler, _ := n.discipline.Part.(cc.Labeler)
+	labeler, _ := cc.Optional[cc.Labeler](n.queues.Discipline.Part)
 	return labeler
 }
 
@@ -60,10 +61,10 @@ func (n *NIC) rank(now units.Time, qp *queuePair, packet int64, at units.Time) u
 		}
 		// A flow that waits for its own NIC is not timed, and one that waits for its receiver always is.
 		if open {
-			qp.retryAt = units.Never
-		} else if at = units.Never; qp.retryAt == units.Never {
-			qp.retryAt = now + n.shared.Timeout
-			n.wakeSenderBy(qp, qp.retryAt)
+			qp.RetryAt = units.Never
+		} else if at = units.Never; qp.RetryAt == units.Never {
+			qp.RetryAt = now + qp.Timeout
+			n.wakeSenderBy(qp, qp.RetryAt)
 		}
 	}
 	n.ranks.set(now, qp, at, rank)
@@ -79,7 +80,7 @@ func (n *NIC) emit(now units.Time, qp *queuePair, number int64, p *device.Packet
 	needs, header := &n.shared.Scheme.Needs, cc.Header{Label: qp.hooks.lane.label}
 	if driven := qp.hooks.driven; driven != nil {
 		header = driven.Emit(now, number)
-		qp.retryAt = units.Never
+		qp.RetryAt = units.Never
 	}
 	if needs.DataHeader > 0 {
 		p.Label, p.Value = header.Label, fit(header.Value, needs.DataHeader)
@@ -87,13 +88,10 @@ func (n *NIC) emit(now units.Time, qp *queuePair, number int64, p *device.Packet
 }
 
 func (n *NIC) sendRanked(now units.Time) {
-	p := n.port
-	var packet *device.Packet
-	if n.discipline != nil {
-		packet, n.askAt = n.discipline.Next(now, p)
-		n.timerAt = min(n.timerAt, n.discipline.TimerAt)
-	} else if p.Sendable() != 0 {
-		packet = p.Dequeue(p.Sendable())
+	packet, askAt := n.queues.Dequeue(now, n.port)
+	if d := n.queues.Discipline; d != nil {
+		n.askAt = askAt
+		n.timerAt = min(n.timerAt, d.TimerAt)
 	}
 	if packet != nil {
 		n.start(now, packet)
@@ -104,7 +102,7 @@ func (n *NIC) sendRanked(now units.Time) {
 
 // nextRanked returns when sendRanked could next send.
 func (n *NIC) nextRanked() units.Time {
-	if n.port.Sendable() != 0 || (n.discipline != nil && n.discipline.HasWork(n.port)) {
+	if n.port.HasWork() {
 		return min(n.askAt, n.ranks.earliest())
 	}
 	return n.ranks.earliest()
@@ -126,13 +124,11 @@ func (n *NIC) sendControl(c cc.Control, flow, hash uint32, dst route.Address, fl
 		p.Priority = s.Flow(flow).Priority
 	}
 	n.Counters.ControlSent++
-	if n.discipline == nil || !n.discipline.Governs(p) {
-		n.port.Enqueue(p.Priority, p)
-	} else if accepted := n.discipline.Enqueue(now, n.port, p); !accepted {
-		n.discipline.Refuse(now, n.port.Index, p)
+	if d := n.queues.Discipline; !n.queues.Enqueue(now, n.port, p) {
+		d.Refuse(now, n.port.Index, p)
 		return
-	} else {
-		n.timerAt = min(n.timerAt, n.discipline.TimerAt)
+	} else if d != nil {
+		n.timerAt = min(n.timerAt, d.TimerAt)
 	}
 	n.ask(now, n.port)
 }
@@ -145,6 +141,8 @@ func (n *NIC) receiveControl(now units.Time, packet *device.Packet) {
 	if packet.Flags&device.ToReceiver == 0 {
 		if qp := n.sending(packet.Flow); qp != nil && qp.hooks.driven != nil {
 			qp.nic.decide(now, qp, qp.hooks.driven.OnControl(now, c))
+		} else if qp != nil {
+			n.Counters.Unheard[device.ControlToSender]++
 		}
 		n.Out.Recycle(packet)
 		return
@@ -158,8 +156,10 @@ func (n *NIC) receiveControl(now units.Time, packet *device.Packet) {
 	if in != nil && in.nic == n {
 		in.lastSeen = now
 		in.sender = packet.Src
-		if receiver, ok := in.part.(cc.ControlReceiver); ok {
+		if receiver, ok := cc.Optional[cc.ControlReceiver](in.part); ok {
 			n.obeyReply(now, in, receiver.OnControl(now, c))
+		} else if !c.Opens {
+			n.Counters.Unheard[device.ControlToReceiver]++
 		}
 	}
 	n.Out.Recycle(packet)
@@ -178,23 +178,19 @@ func (o outlet) Send(c cc.Control) {
 	o.qp.nic.sendControl(c, o.qp.id, o.qp.hash, o.qp.dst, flags)
 }
 
-func (o outlet) Left() int64 { return o.qp.nic.shared.Recovery.left(o.qp) }
+func (o outlet) Left() int64 { return o.qp.recovery.Left() }
 
 func (o outlet) Resend(first, count int64) int64 {
-	qp := o.qp
-	if !qp.nic.shared.Scheme.Needs.OwnRepair {
-		panic("scheme " + qp.nic.shared.Scheme.Name + " calls Resend without declaring OwnRepair")
+	scheme := &o.qp.nic.shared.Scheme
+	if !scheme.Needs.OwnRepair {
+		panic("scheme " + scheme.Name + " calls Resend without declaring OwnRepair")
 	}
-	end := min(first+count, qp.next)
-	for packet := max(first, qp.acked); packet < end; packet++ {
-		qp.repeat(packet)
-	}
-	return max(0, end-first)
+	return o.qp.recovery.(recovery.Resender).Resend(first, count)
 }
 
 func (o outlet) KeepAlive() {
-	o.qp.retries = 0
-	o.qp.retryAt = units.Never // rank sets it anew
+	o.qp.ResetRetries()
+	o.qp.RetryAt = units.Never // rank sets it anew
 }
 
 // inlet is a flow as its receiver sees it.
@@ -214,18 +210,8 @@ func (i inlet) Sender() uint32 { return uint32(i.in.sender) }
 
 func (i inlet) Send(c cc.Control) { i.in.nic.sendControl(c, i.in.id, i.in.hash, i.in.sender, 0) }
 
-func (i inlet) Received() int64 { return i.in.received }
+func (i inlet) Received() int64 { return i.in.Received }
 
-func (i inlet) Missing(below int64) (first, count int64) {
-	in := i.in
-	if in.total > 0 {
-		below = min(below, in.total)
-	}
-	end := in.expected
-	for end < below && !in.has(end) {
-		end++
-	}
-	return in.expected, end - in.expected
-}
+func (i inlet) Missing(below int64) (first, count int64) { return i.in.Missing(below) }
 
 func (i inlet) WakeAt(at units.Time) { i.in.nic.setReceiverTimer(i.in.nic.Last, i.in, at) }

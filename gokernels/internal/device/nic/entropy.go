@@ -3,6 +3,7 @@ package nic
 import (
 	"github.com/fncc-sim/fncc/gokernels/balance"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/internal/device/recovery"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
@@ -17,9 +18,9 @@ func (n *NIC) balance(now units.Time, qp *queuePair, p *device.Packet) {
 	}
 }
 
-func (qp *queuePair) echo(now units.Time, packet *device.Packet, what news) {
+func (qp *queuePair) echo(now units.Time, packet *device.Packet, result recovery.AckResult) {
 	echo := balance.Good
-	if what == trimmed && packet.Label != trimmedOnLastHop {
+	if result == recovery.Trimmed && packet.Label != recovery.TrimmedOnLastHop {
 		echo = balance.Trimmed
 	} else if packet.Flags&device.Marked != 0 {
 		echo = balance.Marked

@@ -3,6 +3,7 @@ package nic
 import (
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
+	"github.com/fncc-sim/fncc/gokernels/internal/workload"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
@@ -11,13 +12,16 @@ import (
 type Host struct {
 	NICs   []*NIC
 	shared *Shared
-	calls  []call // in order
-	jobs   *jobs  // nil unless it has a rank
+	id     int32
+
+	sources   []workload.Source
+	sourcesAt units.Time // no source is due earlier
+	posts
 }
 
-// NewHost returns an idle host that will start the planned flows. An event without a port tells it that ways have changed.
-func NewHost(shared *Shared, c device.NodeConfig, addresses []route.Address, planned []uint32) *Host {
-	h := &Host{shared: shared}
+// NewHost returns an idle host. An event without a port tells it that ways have changed.
+func NewHost(shared *Shared, id int32, c device.NodeConfig, addresses []route.Address) *Host {
+	h := &Host{shared: shared, id: id, sourcesAt: units.Never}
 	for port := range c.Ports {
 		own := device.NodeConfig{Index: c.Index, FirstPort: port, Ports: c.Ports[port : port+1]}
 		for _, event := range c.Events {
@@ -25,8 +29,7 @@ func NewHost(shared *Shared, c device.NodeConfig, addresses []route.Address, pla
 				own.Events = append(own.Events, event)
 			}
 		}
-		h.NICs = append(h.NICs, newNIC(h, shared, own, addresses[port], planned))
-		planned = nil // the first one keeps the clock for all
+		h.NICs = append(h.NICs, newNIC(h, shared, own, addresses[port]))
 	}
 	return h
 }
@@ -74,20 +77,7 @@ func (h *Host) Receive(now units.Time, port int, packet *device.Packet) {
 	h.Advance(now)
 }
 
-// StartNow starts a flow that was not planned.
-func (h *Host) StartNow(now units.Time, flow uint32) {
-	h.Advance(now)
-	h.enter(now)
-	h.open(now, flow)
-	h.Advance(now)
-}
-
-func (h *Host) open(now units.Time, flow uint32) {
-	way := h.shared.Way(flow, now)
-	h.NICs[way.Port].open(now, flow, way)
-}
-
-// reroute moves those flows of a NIC whose way has changed. What they had under way is sent again.
+// reroute moves those flows of a NIC whose way has changed. What they had in flight is sent again.
 func (h *Host) reroute(now units.Time, from *NIC) {
 	for _, qp := range from.senders.Values() {
 		if way := h.shared.Way(qp.id, now); way.Port != from.port.Index || way.Dst != qp.dst {
@@ -96,7 +86,7 @@ func (h *Host) reroute(now units.Time, from *NIC) {
 			from.release(now, qp)
 			qp.dst = way.Dst
 			to.adopt(qp)
-			h.shared.Recovery.restart(h.shared, qp)
+			qp.recovery.Restart()
 			to.reportLoss(now, qp, true) // a scheme hears of it as of a timeout
 		}
 	}

@@ -2,9 +2,11 @@ package nic
 
 import (
 	"cmp"
+	"reflect"
 
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/internal/device/egress"
 	"github.com/fncc-sim/fncc/gokernels/internal/order"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/telemetry"
@@ -14,16 +16,16 @@ import (
 // NIC is an RDMA network card with one port. It sends ACKs first, and serves
 // its flows as their windows, pacing and PFC allow.
 type NIC struct {
-	sendAt   units.Time // no frame can leave earlier
-	timerAt  units.Time // no timer is due earlier
-	port     *device.Port
-	lineRate units.BitRate
-	throttle device.Serializer // 0 unless the NIC is slower than its link
-	shared   *Shared
-	address  route.Address
-	turns    turns
-	ranks    *ranks // replaces turns if the scheme has hooks
-	ack      cc.Ack
+	sendAt     units.Time // no frame can leave earlier
+	timerAt    units.Time // no timer is due earlier
+	port       *egress.Port
+	lineRate   units.BitRate
+	throttle   device.Serializer // 0 unless the NIC is slower than its link
+	shared     *Shared
+	address    route.Address
+	roundRobin roundRobin
+	ranks      *ranks // replaces roundRobin if the scheme has hooks
+	ack        cc.Ack
 
 	// The sums that Status and Sample show.
 	progress units.Bytes
@@ -31,29 +33,28 @@ type NIC struct {
 	rate     units.BitRate
 	device.Node
 
-	// A seat's time is never later than its flow's next timer. A deadline that moves with every ACK so costs nothing.
-	senders   order.Roster[*queuePair]
-	receivers order.Roster[*inbound]
-	tickets   uint64
+	// An entry's time is never later than its flow's next timer. A deadline that moves with every ACK so costs nothing.
+	senders   order.TimerTree[*queuePair]
+	receivers order.TimerTree[*inbound]
+	sequence  uint64
 
-	host       *Host
-	planned    []uint32 // flows with a fixed start, in order
-	receiver   cc.Receiver
-	discipline *device.Discipline // nil unless the scheme has one
-	askAt      units.Time         // when the discipline wants to be asked again
-	watched    bool               // something reads its flows' rates between their events
-	inputs     []float64
-	reactions  []reaction
-	noRecords  telemetry.Stack
+	host          *Host
+	receiver      cc.Receiver
+	queues        egress.Queues
+	checkedSender reflect.Type
+	askAt         units.Time // when the discipline wants to be asked again
+	watched       bool       // something reads its flows' rates between their events
+	inputs        []float64
+	reactions     []reaction
+	noRecords     telemetry.Stack
 }
 
-func newNIC(host *Host, shared *Shared, c device.NodeConfig, address route.Address, planned []uint32) *NIC {
-	n := &NIC{
-		Node: device.NewNode(&shared.Shared, c), host: host, shared: shared, address: address, planned: planned,
-		sendAt: units.Never, inputs: make([]float64, len(shared.Scheme.Inputs)),
-	}
-	n.port = &n.Ports[0]
-	if n.lineRate = cmp.Or(c.Ports[0].NICRate, n.port.Rate); n.lineRate < n.port.Rate {
+func newNIC(host *Host, shared *Shared, c device.NodeConfig, address route.Address) *NIC {
+	ports := make([]egress.Port, 1)
+	n := &NIC{host: host, shared: shared, address: address, port: &ports[0], sendAt: units.Never, inputs: make([]float64, len(shared.Scheme.Inputs))}
+	n.Node = device.NewNode(&shared.Shared, c, func(int) *device.Port { return &n.port.Port })
+	n.lineRate = cmp.Or(c.Ports[0].NICRate, n.port.Rate)
+	if n.lineRate < n.port.Rate {
 		n.throttle = device.NewSerializer(n.lineRate)
 	}
 	if shared.Parts.NewReceiver != nil {
@@ -62,7 +63,7 @@ func newNIC(host *Host, shared *Shared, c device.NodeConfig, address route.Addre
 	if needs := shared.Scheme.Needs; needs.DataHeader+needs.ControlHeader > 0 || shared.Parts.NewDiscipline != nil {
 		n.ranks = &ranks{}
 	}
-	n.discipline = device.NewDiscipline(&n.Node, n.ask, n.hold)
+	n.queues = egress.New(&n.Node, ports, egress.Config{}, egress.Owner{Ask: n.ask, Hold: n.hold})
 	n.resetTimer()
 	return n
 }
@@ -102,7 +103,7 @@ func (n *NIC) Receive(now units.Time, _ int, packet *device.Packet) {
 		n.Advance(now)
 	}
 	n.enter(now)
-	if n.Impaired && n.Lost(now, n.port, packet) {
+	if n.Impaired && n.Lost(now, &n.port.Port, packet) {
 		return
 	}
 	switch packet.Kind {
@@ -111,13 +112,13 @@ func (n *NIC) Receive(now units.Time, _ int, packet *device.Packet) {
 	case device.Ack, device.Nak, device.Notify:
 		if qp := n.sending(packet.Flow); qp != nil {
 			if packet.Flags&device.AckRequest != 0 {
-				qp.claimWhole(packet)
+				qp.ClaimWhole(packet, n.shared.AckWords)
 			}
 			qp.nic.receiveFeedback(now, qp, packet) // the flow may have moved to another link
 		}
 		n.Out.Recycle(packet)
 	case device.Pause:
-		n.ObeyPause(now, n.port, packet)
+		n.ObeyPause(now, &n.port.Port, packet)
 		n.pausesChanged(now)
 		n.resetTimer()
 	case device.Control:
@@ -125,7 +126,7 @@ func (n *NIC) Receive(now units.Time, _ int, packet *device.Packet) {
 	case device.Trimmed:
 		n.receiveTrimmed(now, packet)
 	case device.Local:
-		n.discipline.Hear(now, n.port, packet)
+		n.queues.Discipline.Hear(now, n.port, packet)
 		n.resetTimer()
 	default:
 		n.Drop(now, n.port.Index, packet, device.NoRoute)
@@ -137,7 +138,8 @@ func (n *NIC) Receive(now units.Time, _ int, packet *device.Packet) {
 
 // start puts a frame on the wire.
 func (n *NIC) start(now units.Time, packet *device.Packet) {
-	if n.Start(now, n.port, packet); n.throttle != 0 {
+	n.Start(now, &n.port.Port, packet)
+	if n.throttle != 0 {
 		n.port.BusyUntil = now + n.throttle.Time(n.port.Sent-n.port.LastSent)
 	}
 }
@@ -154,9 +156,9 @@ func (n *NIC) sendAhead(now units.Time, packet *device.Packet) {
 		return
 	}
 	if n.shared.UnpausedAcks {
-		p.Enqueue(device.ControlPriority, packet)
+		p.Push(device.ControlPriority, packet)
 	} else {
-		p.Enqueue(packet.Priority, packet)
+		p.Push(packet.Priority, packet)
 	}
 	if p.Sendable() != 0 {
 		n.ask(now, p)
@@ -164,7 +166,7 @@ func (n *NIC) sendAhead(now units.Time, packet *device.Packet) {
 }
 
 // ask makes the port look at its queues as soon as it is free.
-func (n *NIC) ask(now units.Time, _ *device.Port) {
+func (n *NIC) ask(now units.Time, _ *egress.Port) {
 	n.askAt = 0
 	n.sendSoon(now, now)
 }
@@ -174,8 +176,8 @@ func (n *NIC) send(now units.Time) {
 	if n.ranks != nil {
 		n.sendRanked(now)
 	} else if p := n.port; p.Sendable() != 0 {
-		n.start(now, p.Dequeue(p.Sendable()))
-	} else if qp := n.turns.pick(now, p.Paused); qp != nil {
+		n.start(now, p.Pop(p.Sendable()))
+	} else if qp := n.roundRobin.pick(now, p.Paused); qp != nil {
 		n.sendData(now, qp)
 	}
 	n.planSend(now)
@@ -186,7 +188,7 @@ func (n *NIC) planSend(now units.Time) {
 	if n.ranks != nil {
 		next = n.nextRanked()
 	} else if n.port.Sendable() == 0 {
-		next = n.turns.earliest(n.port.Paused)
+		next = n.roundRobin.earliest(n.port.Paused)
 	}
 	n.sendAt = max(now, n.port.BusyUntil, next)
 }
@@ -206,25 +208,22 @@ func (n *NIC) runTimers(now units.Time) {
 			n.host.reroute(now, n)
 		}
 	}
-	if n.ExpirePauses(now, n.port); n.port.Paused != paused {
+	n.ExpirePauses(now, &n.port.Port)
+	if n.port.Paused != paused {
 		n.pausesChanged(now)
 	}
-	for len(n.planned) > 0 && n.shared.Plan.Flows[n.planned[0]].Start <= now {
-		n.host.open(now, n.planned[0])
-		n.planned = n.planned[1:]
-	}
-	if n.keepsClock() {
-		n.host.work(now)
+	if n.keepsClock() && n.host.sourcesAt <= now {
+		n.host.advanceSources(now)
 	}
 	n.react(now)
-	for seat := n.senders.Newest(now); seat != nil; seat = n.senders.Newest(now) {
-		n.runSenderTimers(now, seat.Value)
+	for entry := n.senders.Newest(now); entry != nil; entry = n.senders.Newest(now) {
+		n.runSenderTimers(now, entry.Value)
 	}
-	for seat := n.receivers.Newest(now); seat != nil; seat = n.receivers.Newest(now) {
-		n.runReceiverTimers(now, seat.Value)
+	for entry := n.receivers.Newest(now); entry != nil; entry = n.receivers.Newest(now) {
+		n.runReceiverTimers(now, entry.Value)
 	}
-	if n.discipline != nil {
-		n.discipline.RunTimer(now)
+	if n.queues.Discipline != nil {
+		n.queues.Discipline.RunTimer(now)
 	}
 	n.resetTimer()
 }
@@ -234,13 +233,10 @@ func (n *NIC) keepsClock() bool { return n.port.Index == 0 }
 func (n *NIC) resetTimer() {
 	n.timerAt = min(n.NextLinkEvent(), n.port.NextExpiry(), n.nextReaction(), n.senders.Earliest(), n.receivers.Earliest())
 	if n.keepsClock() {
-		n.timerAt = min(n.timerAt, n.host.nextWork())
+		n.timerAt = min(n.timerAt, n.host.sourcesAt)
 	}
-	if len(n.planned) > 0 {
-		n.timerAt = min(n.timerAt, n.shared.Plan.Flows[n.planned[0]].Start)
-	}
-	if n.discipline != nil {
-		n.timerAt = min(n.timerAt, n.discipline.TimerAt)
+	if n.queues.Discipline != nil {
+		n.timerAt = min(n.timerAt, n.queues.Discipline.TimerAt)
 	}
 }
 
@@ -252,7 +248,7 @@ func (n *NIC) Status() (flows int, window units.Bytes, rate units.BitRate) {
 // Unsent counts the flows that have packets left to send.
 func (n *NIC) Unsent() (flows int) {
 	for _, qp := range n.senders.Values() {
-		if n.shared.Recovery.left(qp) > 0 {
+		if qp.recovery.Left() > 0 {
 			flows++
 		}
 	}

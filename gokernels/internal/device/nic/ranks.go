@@ -9,12 +9,12 @@ import (
 // ranks serves the flow of the lowest rank, and equals in turn. Flows of one priority and label
 // share a lane, so that a pause or a hold touches no flow.
 type ranks struct {
-	open    order.Heap[*lane]      // lanes that are free to send and have a ready flow, by that flow's key
-	pacing  order.Heap[*queuePair] // by the time from which each may send
-	lanes   [8][]*lane             // by priority and label
-	held    [cc.MaxQueues]bool
-	paused  uint8
-	tickets int64
+	open     order.Heap[*lane]      // lanes that are free to send and have a ready flow, by that flow's key
+	pacing   order.Heap[*queuePair] // by the time from which each may send
+	lanes    [8][]*lane             // by priority and label
+	held     [cc.MaxQueues]bool
+	paused   uint8
+	sequence int64
 }
 
 type lane struct {
@@ -28,7 +28,7 @@ type ranking struct {
 	entry, paced order.Entry[*queuePair] // it is in at most one of the two heaps
 	lane         *lane
 	rank         int64
-	ticket       int64 // drawn at its start, and anew after each packet
+	seq          int64 // drawn at its start, and anew after each packet
 }
 
 func (r *ranks) add(qp *queuePair, label uint8) {
@@ -38,8 +38,8 @@ func (r *ranks) add(qp *queuePair, label uint8) {
 		l.Value = l
 		*lanes = append(*lanes, l)
 	}
-	r.tickets++
-	qp.hooks.ranking = ranking{lane: (*lanes)[label], ticket: r.tickets}
+	r.sequence++
+	qp.hooks.ranking = ranking{lane: (*lanes)[label], seq: r.sequence}
 	qp.hooks.entry.Value, qp.hooks.paced.Value = qp, qp
 }
 
@@ -49,11 +49,11 @@ func (r *ranks) set(now units.Time, qp *queuePair, at units.Time, rank int64) {
 	h.rank = rank
 	if at <= now {
 		r.pacing.Remove(&h.paced)
-		h.lane.ready.Set(&h.entry, order.Key{rank, h.ticket})
+		h.lane.ready.Set(&h.entry, order.Key{rank, h.seq})
 	} else if h.lane.ready.Remove(&h.entry); at == units.Never {
 		r.pacing.Remove(&h.paced)
 	} else {
-		r.pacing.Set(&h.paced, order.Key{int64(at), h.ticket})
+		r.pacing.Set(&h.paced, order.Key{int64(at), h.seq})
 	}
 	r.review(h.lane)
 }
@@ -109,7 +109,7 @@ func (r *ranks) pick(now units.Time) *queuePair {
 	}
 	l, _ := r.open.Least()
 	qp, _ := l.ready.Least()
-	r.tickets++
-	qp.hooks.ticket = r.tickets
+	r.sequence++
+	qp.hooks.seq = r.sequence
 	return qp
 }

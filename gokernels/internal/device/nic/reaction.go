@@ -44,7 +44,7 @@ func (n *NIC) react(now units.Time) {
 			qp.nic.notify(now, qp, packet)
 		default:
 			n.ack = cc.Ack{
-				Acked: qp.arrived, Next: qp.payloadBefore(s, qp.next),
+				Acked: qp.arrived, Next: qp.PayloadBefore(qp.Next),
 				Marked: true, Flows: packet.Flows, Telemetry: n.telemetryOf(packet),
 			}
 			if s.Scheme.Timestamps {

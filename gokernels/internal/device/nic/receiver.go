@@ -3,58 +3,28 @@ package nic
 import (
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/internal/device/recovery"
 	"github.com/fncc-sim/fncc/gokernels/internal/order"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
+	"github.com/fncc-sim/fncc/gokernels/internal/workload"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
 // inbound is the receiving side of a flow, from its first packet to its last.
 type inbound struct {
-	nic        *NIC            // nil while the flow is closed for silence
-	part       cc.FlowReceiver // nil if the scheme has none
-	expected   int64           // the first packet that is missing
-	received   int64
-	total      int64 // 0 until the last packet has been kept
-	delivered  units.Bytes
-	lastSeen   units.Time
-	wakeAt     units.Time
-	nakAgainAt units.Time
-	id, hash   uint32
-	sender     route.Address
-	marked     bool // since the latest ACK
-	owesAck    bool // under Coalescing: when its gaps have closed
-	unanswered units.Bytes
-	unreported span // under Coalescing: holds the packets beyond a gap that no answer has shown
-	timer      order.Seat[*inbound]
-	early      order.FIFO[bool] // from expected on: whether the packet has been kept
-}
-
-func (in *inbound) has(packet int64) bool {
-	ahead := packet - in.expected
-	return ahead < 0 || (ahead < int64(in.early.Len()) && *in.early.At(int(ahead)))
-}
-
-// keep takes a packet in any order, and reports false if it has it already.
-func (in *inbound) keep(packet int64) bool {
-	if packet == in.expected && in.early.Len() == 0 {
-		in.expected++
-		return true
-	} else if in.has(packet) {
-		return false
-	}
-	for int64(in.early.Len()) <= packet-in.expected {
-		in.early.Push(false)
-	}
-	*in.early.At(int(packet - in.expected)) = true
-	for in.early.Len() > 0 && *in.early.At(0) {
-		in.early.Pop()
-		in.expected++
-	}
-	return true
+	nic      *NIC            // nil while the flow is closed for silence
+	part     cc.FlowReceiver // nil if the scheme has none
+	lastSeen units.Time
+	wakeAt   units.Time
+	id, hash uint32
+	sender   route.Address
+	marked   bool // since the latest ACK
+	recovery.Inbound
+	timer order.Timer[*inbound]
 }
 
 // inboundFor returns the flow of a packet from its sender, opened at this NIC. If the flow is whole
-// already, its last ACK was lost or late: then it turns the packet into that ACK, and returns nil.
+// already, its last ACK was lost or late: then it roundRobin the packet into that ACK, and returns nil.
 func (n *NIC) inboundFor(now units.Time, packet *device.Packet) *inbound {
 	in := n.receiving(packet.Flow)
 	if in == nil {
@@ -71,12 +41,13 @@ func (n *NIC) inboundFor(now units.Time, packet *device.Packet) *inbound {
 	in.nic = n
 	in.sender = packet.Src
 	in.lastSeen = now
-	in.wakeAt, in.nakAgainAt = units.Never, 0
+	in.wakeAt = units.Never
+	in.Reopen()
 	in.marked = false
-	n.tickets++
-	n.receivers.Join(&in.timer, n.tickets)
+	n.sequence++
+	n.receivers.Join(&in.timer, n.sequence)
 	n.wakeReceiverBy(in, n.abandonAt(in))
-	if opener, ok := n.receiver.(cc.Opener); ok {
+	if opener, ok := cc.Optional[cc.Opener](n.receiver); ok {
 		in.part = opener.OpenFlow(now, inlet{in})
 	} else if n.receiver != nil {
 		in.part = n.receiver.Open(now)
@@ -86,7 +57,7 @@ func (n *NIC) inboundFor(now units.Time, packet *device.Packet) *inbound {
 
 // homeOf returns where to keep the state of a packet's flow. If that is whole, it answers the packet and returns nil.
 func (n *NIC) homeOf(now units.Time, packet *device.Packet) **inbound {
-	s, done, reply := n.shared, inbound{}, whole
+	s, done, reply := n.shared, recovery.Inbound{}, recovery.WholeAck
 	if int(packet.Flow) >= len(s.inbound) {
 		if m := n.messageForHere(packet.Flow); m != nil && m.Arrival == 0 {
 			return &m.in
@@ -94,11 +65,11 @@ func (n *NIC) homeOf(now units.Time, packet *device.Packet) **inbound {
 	} else if flow := &s.Plan.Flows[packet.Flow]; flow.Arrival == 0 {
 		return &s.inbound[packet.Flow]
 	} else {
-		done, reply = inbound{expected: s.Packets(flow.Delivered), delivered: flow.Delivered}, ack
+		done, reply = recovery.Inbound{Expected: s.Packets(flow.Delivered), Delivered: flow.Delivered}, recovery.Ack
 	}
 	n.Counters.Discarded += units.Bytes(packet.Payload)
-	packet.PSN = uint32(done.expected-1) & device.PSNMask
-	n.answer(now, &done, done.expected-1, packet, reply, 1)
+	packet.PSN = uint32(done.Expected-1) & device.PSNMask
+	n.answer(now, &done, done.Expected-1, packet, reply, 1)
 	return nil
 }
 
@@ -115,31 +86,27 @@ func (n *NIC) receiveData(now units.Time, packet *device.Packet) {
 	marked := packet.Flags&device.Marked != 0
 	in.marked = in.marked || marked
 
-	number := device.Unwrap(packet.PSN, in.expected)
-	beyondGap := number > in.expected
-	kept, reply := s.Recovery.accept(s, now, in, number, packet)
+	number := device.Unwrap(packet.PSN, in.Expected)
+	beyondGap := number > in.Expected
+	kept, reply := s.Recovery.Accept(&s.Retries, now, &in.Inbound, number, packet)
 	if kept {
-		in.received++
-		in.delivered += payload
+		in.Deliver(number, packet)
 		n.Counters.Delivered += payload
-		if packet.Flags&device.Last != 0 {
-			in.total = number + 1
-		}
 	} else {
 		n.Counters.Discarded += payload
 	}
 	var flows uint16
 	if in.part != nil {
 		header := cc.Header{Label: packet.Label, Value: packet.Value}
-		said := in.part.OnData(now, cc.Data{Payload: payload, Marked: marked, Repeated: !kept && in.has(number), Header: header, Number: number})
+		said := in.part.OnData(now, cc.Data{Payload: payload, Marked: marked, Repeated: !kept && in.Has(number), Header: header, Number: number})
 		n.obeyReply(now, in, said)
 		flows = said.Flows
 	}
 	if beyondGap {
 		n.noteGap(in, reply, packet)
 	}
-	isWhole := kept && in.received == in.total
-	if reply == silence && !isWhole {
+	isWhole := kept && in.Received == in.Total
+	if reply == recovery.NoAck && !isWhole {
 		n.Out.Recycle(packet)
 		return
 	}
@@ -148,24 +115,22 @@ func (n *NIC) receiveData(now units.Time, packet *device.Packet) {
 		packet.Flags |= device.Marked
 		in.marked = false
 	}
-	n.answer(now, in, number, packet, reply, flows)
+	n.answer(now, &in.Inbound, number, packet, reply, flows)
 	if isWhole {
 		n.arrive(now, in)
 	}
 }
 
-func (n *NIC) noteGap(in *inbound, reply answer, packet *device.Packet) {
+func (n *NIC) noteGap(in *inbound, reply recovery.AckType, packet *device.Packet) {
 	n.Counters.OutOfOrder++
-	if n.shared.FlagGaps && reply != silence {
-		if n.Counters.GapsFlagged++; in.marked {
+	if n.shared.FlagGaps && reply != recovery.NoAck {
+		n.Counters.GapsFlagged++
+		if in.marked {
 			n.Counters.BothFlagged++
 		}
 		packet.Flags |= device.Marked
 	}
 }
-
-// trimmedOnLastHop is the Label of the NAK for such a packet.
-const trimmedOnLastHop = 1
 
 func (n *NIC) receiveTrimmed(now units.Time, packet *device.Packet) {
 	s := n.shared
@@ -176,44 +141,32 @@ func (n *NIC) receiveTrimmed(now units.Time, packet *device.Packet) {
 		}
 	}
 	in.lastSeen = now
-	number := device.Unwrap(packet.PSN, in.expected)
-	if reply := s.Recovery.acceptTrimmed(s, now, in, number); reply == silence {
+	number := device.Unwrap(packet.PSN, in.Expected)
+	if reply := s.Recovery.AcceptTrimmed(&in.Inbound, number); reply == recovery.NoAck {
 		n.Out.Recycle(packet)
 	} else {
-		n.answer(now, in, number, packet, reply, 0)
+		n.answer(now, &in.Inbound, number, packet, reply, 0)
 	}
 }
 
 // answer turns a packet with some number into its ACK, which so echoes its telemetry, timestamp and entropy.
-func (n *NIC) answer(now units.Time, in *inbound, number int64, p *device.Packet, reply answer, flows uint16) {
-	s, priority := n.shared, p.Priority
+func (n *NIC) answer(now units.Time, in *recovery.Inbound, number int64, p *device.Packet, reply recovery.AckType, flows uint16) {
+	s := n.shared
 	if s.PriorityAcks {
-		priority = device.ControlPriority
+		p.Priority = device.ControlPriority
 	}
 	if s.AckWords > 0 {
-		in.describe(number, p)
+		in.Report(number, p)
 	}
-	p.Frame(device.Ack, priority, s.Ack)
+	in.Answer(p, reply)
+	p.Size = uint16(s.Ack)
 	p.Src, p.Dst = p.Dst, p.Src
-	p.Value, p.Label = p.PSN, 0
-	p.PSN = uint32(in.expected-1) & device.PSNMask // an ACK names the last packet that came in order, a NAK the next
-	p.Flags &= device.Marked | device.LastHop
-	switch reply {
-	case whole:
-		p.Flags |= device.AckRequest
-	case sack:
-		p.Label = isSack
-	case nak:
-		n.Counters.Naks++
-		p.Kind, p.PSN = device.Nak, uint32(in.expected)&device.PSNMask
-		if p.Flags&device.LastHop != 0 {
-			p.Label = trimmedOnLastHop
-		}
-	}
 	p.Flows = flows
 	p.Payload, p.Tag = 0, 0
-	p.Flags &^= device.LastHop
 	n.Counters.Answers++
+	if reply == recovery.Nak {
+		n.Counters.Naks++
+	}
 	n.sendAhead(now, p)
 }
 
@@ -222,36 +175,32 @@ func (n *NIC) closeInbound(now units.Time, in *inbound) {
 	if in.part != nil {
 		in.part.Close(now)
 	}
-	n.shared.Flow(in.id).Delivered = in.delivered
+	n.shared.Flow(in.id).Delivered = in.Delivered
 	in.nic, in.part = nil, nil
 	n.receivers.Leave(&in.timer)
 	n.resetTimer()
 }
 
-// arrive ends a flow at its receiver, and starts the flows that waited for it.
+// arrive ends a flow at its receiver.
 func (n *NIC) arrive(now units.Time, in *inbound) {
-	plan := n.shared.Plan
-	n.shared.Flow(in.id).Arrival = now
-	if n.closeInbound(now, in); int(in.id) >= len(plan.Flows) {
-		n.messageArrived(now, in.id)
-		return
+	s := n.shared
+	arrived := workload.Message{ID: in.id, Flow: s.Flow(in.id)}
+	arrived.Arrival = now
+	n.closeInbound(now, in)
+	if int(in.id) < len(s.inbound) {
+		s.inbound[in.id] = nil
+		n.Notice(now, device.FlowArrived, n.port.Index, in.id, 0)
+	} else {
+		m := s.Messages.find(in.id)
+		m.in, arrived.Context = nil, m.context
 	}
-	n.shared.inbound[in.id] = nil
-	n.Notice(now, device.FlowArrived, n.port.Index, in.id, 0)
-	for _, id := range plan.Successors[in.id] {
-		if plan.Flows[id].Waits--; plan.Flows[id].Waits == 0 {
-			n.host.open(now, id)
-		}
-	}
-	if trigger, fires := plan.OnArrival[in.id]; fires {
-		n.fire(now, trigger)
-	}
+	n.host.arrived(now, arrived)
 }
 
 // abandonAt is when a silent flow's sender has used up its retries, so that
 // the flow must no longer shrink the others' share.
 func (n *NIC) abandonAt(in *inbound) units.Time {
-	return min(units.Never, in.lastSeen+n.shared.Patience)
+	return min(units.Never, in.lastSeen+n.shared.Retries.Patience)
 }
 
 func (n *NIC) wakeReceiverBy(in *inbound, at units.Time) {
@@ -262,7 +211,8 @@ func (n *NIC) wakeReceiverBy(in *inbound, at units.Time) {
 }
 
 func (n *NIC) setReceiverTimer(now units.Time, in *inbound, at units.Time) {
-	if in.wakeAt = units.Never; at != 0 {
+	in.wakeAt = units.Never
+	if at != 0 {
 		in.wakeAt = device.MustLieAhead(now, at)
 		n.wakeReceiverBy(in, in.wakeAt)
 	}
@@ -277,7 +227,7 @@ func (n *NIC) obeyReply(now units.Time, in *inbound, reply cc.Reply) {
 
 func (n *NIC) runReceiverTimers(now units.Time, in *inbound) {
 	if in.wakeAt <= now {
-		timed, ok := in.part.(cc.TimedReceiver)
+		timed, ok := cc.Optional[cc.TimedReceiver](in.part)
 		if !ok {
 			panic("scheme " + n.shared.Scheme.Name + " set WakeAt, but its receiver has no OnTimer")
 		}

@@ -2,76 +2,54 @@ package nic
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/fncc-sim/fncc/gokernels/balance"
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/internal/device/recovery"
 	"github.com/fncc-sim/fncc/gokernels/internal/order"
 	"github.com/fncc-sim/fncc/gokernels/internal/random"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
+	"github.com/fncc-sim/fncc/gokernels/internal/workload"
 	"github.com/fncc-sim/fncc/gokernels/telemetry"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
-const noWindow = math.MaxInt64
-
-// queuePair is the sending side of a flow. It counts in packets.
+// queuePair is the sending side of a flow.
 type queuePair struct {
 	nic      *NIC
 	sender   cc.Sender
-	next     int64 // to send, but for repeats under selective recovery
-	acked    int64 // all packets before this one
-	asked    int64 // packets up to the latest that requested an ACK
-	highest  int64 // packets sent at least once
-	total    int64
-	window   units.Bytes
-	bytes    units.Bytes
+	recovery recovery.Sender
+	recovery.Flow
 	arrived  units.Bytes // as ACKs have told
 	rate     units.BitRate
 	paceAt   units.Time // earliest start of the next packet
-	lastAt   units.Time // start of the latest
 	lastWire units.Bytes
 	wakeAt   units.Time
-	retryAt  units.Time
 	stopAt   units.Time
-	turn     order.Seat[*queuePair]
-	timer    order.Seat[*queuePair]
+	turn     order.Timer[*queuePair]
+	timer    order.Timer[*queuePair]
 	id, hash uint32
 	dst      route.Address
 	priority uint8
-	retries  int
-	observer cc.SendObserver
 	deferred bool // the scheme's timers wait for the flow's next event
+	observer cc.SendObserver
 	bdp      units.Bytes
-	pathBDP  units.Bytes
-
-	stalledAt, retriedAt units.Time // while retries is above 0
 
 	trace   *trace         // nil unless the flow is traced
 	hooks   *hooks         // nil unless the scheme has any
-	repairs *repairs       // of selective recovery
-	gaps    *gaps          // of IRN
 	entropy balance.Sender // nil unless the balancer has one
 }
 
 func (qp *queuePair) shownWindow() units.Bytes {
-	if qp.window == noWindow {
+	if qp.Window == recovery.NoWindow {
 		return 0
 	}
-	return qp.window
+	return qp.Window
 }
 
-// payloadBefore returns the payload of the packets before a number.
-func (qp *queuePair) payloadBefore(s *Shared, packet int64) units.Bytes {
-	return min(qp.bytes, units.Bytes(packet)*s.Payload)
-}
-
-func (qp *queuePair) payloadOf(s *Shared, packet int64) units.Bytes {
-	return min(s.Payload, qp.bytes-units.Bytes(packet)*s.Payload)
-}
-
+// open is the one place where a message starts.
 func (n *NIC) open(now units.Time, id uint32, way Way) {
 	s := n.shared
 	flow := s.Flow(id)
@@ -79,8 +57,8 @@ func (n *NIC) open(now units.Time, id uint32, way Way) {
 	info, pathBDP := s.Describe(id)
 	info.Bytes = flow.Bytes
 	qp := &queuePair{
-		sender: s.Parts.NewSender(info), total: s.Packets(flow.Bytes), bytes: flow.Bytes, bdp: info.BDP, pathBDP: pathBDP,
-		wakeAt: units.Never, retryAt: units.Never, stopAt: units.Never, id: id, hash: way.Hash, dst: way.Dst, priority: flow.Priority,
+		sender: s.Parts.NewSender(info), Flow: recovery.NewFlow(&s.Retries, flow.Bytes, pathBDP), bdp: info.BDP,
+		wakeAt: units.Never, stopAt: units.Never, id: id, hash: way.Hash, dst: way.Dst, priority: flow.Priority,
 	}
 	if flow.Stop != 0 {
 		qp.stopAt = flow.Stop
@@ -88,7 +66,8 @@ func (n *NIC) open(now units.Time, id uint32, way Way) {
 	if first, traced := s.Traces[id]; traced {
 		qp.trace = &trace{vector: first}
 	}
-	qp.observer, _ = qp.sender.(cc.SendObserver)
+	qp.observer, _ = cc.Optional[cc.SendObserver](qp.sender)
+	n.checkWrapper(qp.sender)
 	if s.NewEntropy != nil {
 		qp.entropy = s.NewEntropy(random.Stream(s.Seed, random.FlowEntropy, int(id)))
 	}
@@ -97,7 +76,7 @@ func (n *NIC) open(now units.Time, id uint32, way Way) {
 	} else {
 		s.Messages.find(id).qp = qp
 	}
-	s.Recovery.open(qp)
+	qp.recovery = s.Recovery.NewSender(&qp.Flow)
 	n.attachHooks(qp)
 	n.adopt(qp)
 	n.decide(now, qp, qp.sender.Start(now))
@@ -107,16 +86,16 @@ func (n *NIC) open(now units.Time, id uint32, way Way) {
 func (n *NIC) adopt(qp *queuePair) {
 	qp.nic = n
 	qp.timer.Value = qp
-	n.tickets++
-	n.senders.Join(&qp.timer, n.tickets)
-	qp.deferred = n.senders.Len() > crowd && n.mayDefer(qp)
+	n.sequence++
+	n.senders.Join(&qp.timer, n.sequence)
+	qp.deferred = n.senders.Len() > deferAbove && n.mayDefer(qp)
 	n.wakeSenderBy(qp, qp.nextTimer())
 	n.rate += qp.rate
 	n.window += qp.shownWindow()
 	if n.ranks != nil {
 		n.ranks.add(qp, n.takeLabel())
 	} else {
-		n.turns.add(qp, n.tickets)
+		n.roundRobin.add(qp, n.sequence)
 	}
 }
 
@@ -129,7 +108,7 @@ func (n *NIC) release(now units.Time, qp *queuePair) {
 		n.ranks.set(now, qp, units.Never, 0)
 		n.returnLabel(qp.hooks.lane.label)
 	} else {
-		n.turns.remove(qp)
+		n.roundRobin.remove(qp)
 	}
 	n.resetTimer()
 	n.planSend(now)
@@ -138,17 +117,15 @@ func (n *NIC) release(now units.Time, qp *queuePair) {
 func (n *NIC) close(now units.Time, qp *queuePair, state traffic.State, notice device.NoticeKind) {
 	flow := n.shared.Flow(qp.id)
 	flow.Finish, flow.State = now, state
-	flow.Bytes = qp.bytes
+	flow.Bytes = qp.Bytes
 	n.release(now, qp)
 	if int(qp.id) >= len(n.shared.outbound) {
-		n.messageEnded(now, qp.id)
+		n.host.messageEnded(now, n, qp.id)
 		return
 	}
 	n.shared.outbound[qp.id] = nil
 	n.Notice(now, notice, n.port.Index, qp.id, 0)
-	if trigger, fires := n.shared.Plan.OnCompletion[qp.id]; fires && state == traffic.Completed {
-		n.fire(now, trigger)
-	}
+	n.host.completed(now, workload.Message{ID: qp.id, Flow: flow})
 }
 
 // decide applies a scheme's decision, traces it, and lets the flow send if it now may.
@@ -184,32 +161,35 @@ func (n *NIC) apply(now units.Time, qp *queuePair, limit cc.Limit) {
 		limit.Window = max(1, units.Bytes(float64(qp.bdp)*float64(qp.rate)/float64(line)))
 	}
 	n.window += limit.Window - qp.shownWindow()
-	if qp.window = limit.Window; qp.window == 0 {
-		qp.window = noWindow
+	qp.Window = limit.Window
+	if qp.Window == 0 {
+		qp.Window = recovery.NoWindow
 	}
-	if qp.wakeAt = units.Never; limit.WakeAt != 0 {
+	qp.wakeAt = units.Never
+	if limit.WakeAt != 0 {
 		qp.wakeAt = device.MustLieAhead(now, limit.WakeAt)
 		n.wakeSenderBy(qp, qp.nextTimer())
 	}
 }
 
 func (n *NIC) pace(qp *queuePair) {
-	if qp.paceAt = qp.lastAt; qp.rate < n.lineRate && n.shared.Pacing {
-		qp.paceAt = min(qp.lastAt+qp.rate.TimeFor(qp.lastWire), units.Never-1)
+	qp.paceAt = qp.LastAt
+	if qp.rate < n.lineRate && n.shared.Pacing {
+		qp.paceAt = min(qp.LastAt+qp.rate.TimeFor(qp.lastWire), units.Never-1)
 	}
 }
 
 // updateReady notes when the flow may send, and returns that time unless a pause holds it.
 func (n *NIC) updateReady(now units.Time, qp *queuePair) units.Time {
 	at := qp.paceAt
-	packet, ok := n.shared.Recovery.peek(n.shared, qp)
+	packet, ok := qp.recovery.Peek()
 	if !ok {
 		at = units.Never
 	}
 	if n.ranks != nil {
 		at = n.rank(now, qp, packet, at)
 	} else {
-		n.turns.set(qp, at)
+		n.roundRobin.set(qp, at)
 	}
 	if n.port.Paused&(1<<(qp.priority&7)) != 0 {
 		return units.Never
@@ -222,11 +202,10 @@ func (n *NIC) sendData(now units.Time, qp *queuePair) {
 	n.catchUp(now, qp)
 	if now >= qp.stopAt {
 		qp.stopAt = units.Never
-		qp.total = min(qp.total, qp.highest+1)
-		qp.bytes = qp.payloadBefore(s, qp.total)
+		qp.Cut()
 	}
-	number, asks := s.Recovery.take(s, now, qp)
-	payload := qp.payloadOf(s, number)
+	number, asks := qp.recovery.Take(now)
+	payload := qp.PayloadOf(number)
 	p := n.Out.NewPacket()
 	p.Frame(device.Data, qp.priority, s.Data(payload))
 	p.Route(qp.id, qp.hash, n.address, qp.dst)
@@ -238,7 +217,7 @@ func (n *NIC) sendData(now units.Time, qp *queuePair) {
 	if number == 0 {
 		p.Flags = device.First
 	}
-	if number+1 == qp.total {
+	if number+1 == qp.Total {
 		p.Flags |= device.Last
 	}
 	if asks {
@@ -253,18 +232,16 @@ func (n *NIC) sendData(now units.Time, qp *queuePair) {
 	if qp.hooks != nil {
 		n.emit(now, qp, number, p)
 	}
-	if number < qp.highest {
+	if !qp.Sent(now, number) {
 		n.Counters.Retransmissions++
 	} else {
-		qp.highest = number + 1
 		n.Counters.NewPackets++
 		if s.Scheme.Needs.AckEvery != 0 { // its ACKs are too rare to show a throughput
 			n.progress += payload
 		}
 	}
-	n.wakeSenderBy(qp, qp.retryAt)
+	n.wakeSenderBy(qp, qp.RetryAt)
 	n.Counters.Sent += payload
-	qp.lastAt = now
 	qp.lastWire = units.Bytes(p.Size) + s.Gap
 	n.start(now, p)
 	if qp.observer != nil {
@@ -285,22 +262,22 @@ func (n *NIC) receiveFeedback(now units.Time, qp *queuePair, packet *device.Pack
 		}
 		return
 	}
-	arrived, what := s.Recovery.acknowledge(s, now, qp, packet)
-	if qp.entropy != nil && what != stale {
-		qp.echo(now, packet, what)
+	arrived, result := qp.recovery.Acknowledge(now, packet)
+	if qp.entropy != nil && result != recovery.Stale {
+		qp.echo(now, packet, result)
 	}
-	switch what {
-	case stale:
+	switch result {
+	case recovery.Stale:
 		n.sendSoon(now, n.updateReady(now, qp)) // its map may have shown the packet that the flow waited for
 		return
-	case trimmed:
-		qp.retries = 0 // the path works
-		loss := cc.Loss{Payload: qp.payloadOf(s, device.Unwrap(packet.Value, qp.next)), Trimmed: true, RTT: now - packet.SentAt}
+	case recovery.Trimmed:
+		qp.ResetRetries() // the path works
+		loss := cc.Loss{Payload: qp.PayloadOf(device.Unwrap(packet.Value, qp.Next)), Trimmed: true, RTT: now - packet.SentAt}
 		n.reportPacketLoss(now, qp, loss, true)
 		return
 	}
 	if qp.trace != nil {
-		n.traceRoundTrip(now, qp.trace, qp.acked, packet.Kind == device.Ack)
+		n.traceRoundTrip(now, qp.trace, qp.Acked, packet.Kind == device.Ack)
 	}
 	ack := &n.ack
 	ack.Acked = arrived
@@ -309,18 +286,18 @@ func (n *NIC) receiveFeedback(now units.Time, qp *queuePair, packet *device.Pack
 	if s.Scheme.Needs.AckEvery == 0 {
 		n.progress += ack.New
 	}
-	if qp.acked == qp.total {
+	if qp.Acked == qp.Total {
 		n.close(now, qp, traffic.Completed, device.FlowCompleted)
 		return
 	}
 	if ack.New > 0 {
-		qp.retries = 0
+		qp.ResetRetries()
 	}
-	n.wakeSenderBy(qp, qp.retryAt)
-	if what == gap {
+	n.wakeSenderBy(qp, qp.RetryAt)
+	if result == recovery.Gap {
 		n.reportLoss(now, qp, false)
 	}
-	ack.Next = qp.payloadBefore(s, qp.next)
+	ack.Next = qp.PayloadBefore(qp.Next)
 	ack.Marked = packet.Flags&device.Marked != 0
 	ack.Flows = packet.Flows
 	ack.Telemetry = n.telemetryOf(packet)
@@ -340,28 +317,4 @@ func (n *NIC) telemetryOf(packet *device.Packet) *telemetry.Stack {
 		return &n.noRecords
 	}
 	return &packet.Telemetry
-}
-
-func (n *NIC) notify(now units.Time, qp *queuePair, packet *device.Packet) {
-	if notified, ok := qp.sender.(cc.Notified); ok {
-		n.decide(now, qp, notified.OnNotify(now, cc.Notification{Value: packet.Value, Origin: packet.Origin}))
-	}
-}
-
-// reportPacketLoss tells the scheme of one packet. One that does not count them hears only of the news, as of any loss.
-func (n *NIC) reportPacketLoss(now units.Time, qp *queuePair, loss cc.Loss, isNews bool) {
-	if observer, ok := qp.sender.(cc.PacketLossObserver); ok && qp.repairs != nil {
-		n.decide(now, qp, observer.OnPacketLoss(now, loss))
-	} else if isNews {
-		n.reportLoss(now, qp, !loss.Trimmed)
-	} else {
-		n.sendSoon(now, n.updateReady(now, qp))
-	}
-}
-
-func (n *NIC) reportLoss(now units.Time, qp *queuePair, timeout bool) {
-	if observer, ok := qp.sender.(cc.LossObserver); ok {
-		n.decide(now, qp, observer.OnLoss(now, timeout))
-	}
-	n.sendSoon(now, n.updateReady(now, qp))
 }

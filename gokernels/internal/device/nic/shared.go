@@ -2,11 +2,10 @@
 //
 //	nic.go, shared.go, host.go    the port, its timers, and the choice of a link
 //	sender.go, receiver.go        the two ends of a flow, with timers.go
-//	turns.go, ranks.go            which flow sends next
-//	gobackn.go, selective.go,
-//	coalescing.go, irn.go         the recoveries: what is acknowledged, and what is sent again
+//	roundrobin.go, ranks.go       which flow sends next
+//	parts.go                      the optional methods of a scheme's sender
 //	entropy.go                    a balancer's part at the sender
-//	triggers.go, messages.go      flows that other flows start, and those of jobs
+//	sources.go, messages.go       what package workload starts
 //	driven.go                     what a scheme with credits or grants can do
 package nic
 
@@ -16,6 +15,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/balance"
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/internal/device/recovery"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
 	"github.com/fncc-sim/fncc/gokernels/units"
@@ -34,17 +34,13 @@ const (
 
 // Transport holds the settings of all NICs.
 type Transport struct {
-	Recovery      Recovery
-	AckEvery      int64
+	Recovery      recovery.Recovery
+	Traits        recovery.Traits // of Recovery
+	Retries       recovery.Config
 	PriorityAcks  bool // ACKs use the control queue, not their flow's
 	UnpausedAcks  bool // a NIC sends them even while their priority is paused
 	Pacing        bool
 	Window        WindowMode
-	Timeout       units.Time
-	RetryLimit    int
-	Patience      units.Time // for how long a flow tries without progress
-	GivesUpByTime bool       // after Patience, even with retries left
-	NakInterval   units.Time
 	ReactionDelay units.Time
 	FlagGaps      bool // the answer to a packet beyond a gap looks marked
 }
@@ -71,9 +67,7 @@ type Shared struct {
 	NewEntropy func(*rand.Rand) balance.Sender
 	Balanced   bool
 
-	Messages        Messages
-	MessagePriority uint8
-	active          *NIC // whose executor is at work, in a coupled run
+	Messages Messages
 
 	outbound []*queuePair
 	inbound  []*inbound
@@ -85,48 +79,3 @@ func (s *Shared) Reserve() {
 	s.outbound = append(s.outbound, make([]*queuePair, missing)...)
 	s.inbound = append(s.inbound, make([]*inbound, missing)...)
 }
-
-// Recovery decides what is acknowledged, and what is sent again.
-type Recovery interface {
-	// AckHeader returns the bytes that it adds to an ACK as a label and a value, and the words that it adds beyond.
-	AckHeader() (bytes units.Bytes, words int)
-
-	open(qp *queuePair)
-	// peek returns the packet that a flow would send next, and reports whether it may.
-	peek(s *Shared, qp *queuePair) (packet int64, ok bool)
-	// take accounts for sending that packet, and tells whether it requests an ACK.
-	take(s *Shared, now units.Time, qp *queuePair) (packet int64, asks bool)
-	// left counts the packets that are still to be sent, as far as it knows.
-	left(qp *queuePair) int64
-	// acknowledge takes an ACK or a NAK, and returns the payload known to have arrived.
-	acknowledge(s *Shared, now units.Time, qp *queuePair, packet *device.Packet) (arrived units.Bytes, what news)
-	// expire is called at the flow's retryAt. It returns the first packet that is given up.
-	expire(s *Shared, now units.Time, qp *queuePair) (packet int64)
-	// restart gives up what is on its way, after a change of link.
-	restart(s *Shared, qp *queuePair)
-
-	// accept reports whether the receiver keeps a data packet, and returns how it answers.
-	accept(s *Shared, now units.Time, in *inbound, number int64, packet *device.Packet) (kept bool, reply answer)
-	// acceptTrimmed is accept for a packet without its payload.
-	acceptTrimmed(s *Shared, now units.Time, in *inbound, number int64) answer
-}
-
-// news is what an answer tells a sender beyond its progress.
-type news uint8
-
-const (
-	usual   news = iota
-	stale        // nothing at all
-	gap          // the flow has begun to repair a gap
-	trimmed      // the packet that it names must be sent again, and it acknowledges nothing
-)
-
-type answer uint8
-
-const (
-	silence answer = iota
-	ack
-	nak
-	sack  // an ACK that names the packet that caused it
-	whole // an ACK for all of a message of which the receiver has no more record; it has the AckRequest bit
-)

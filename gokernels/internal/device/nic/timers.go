@@ -7,19 +7,20 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
-// crowd is the number of flows from which a new one's timers are deferred. It changes no result.
-const crowd = 16
+// deferAbove is the number of flows from which a new one's timers are deferred. It changes no result.
+const deferAbove = 16
 
 func (n *NIC) mayDefer(qp *queuePair) bool {
-	_, deferrable := qp.sender.(cc.Deferrable)
+	timed, _ := cc.Optional[cc.Timed](qp.sender)
+	_, deferrable := timed.(cc.Deferrable) // the CatchUp of a wrapped sender knows nothing of its wrapper's OnTimer
 	return deferrable && !n.watched && qp.trace == nil && qp.hooks == nil && !n.shared.Scheme.Repace && n.shared.Window != ScaledWindow
 }
 
 func (qp *queuePair) nextTimer() units.Time {
 	if qp.deferred {
-		return qp.retryAt
+		return qp.RetryAt
 	}
-	return min(qp.wakeAt, qp.retryAt)
+	return min(qp.wakeAt, qp.RetryAt)
 }
 
 // catchUp runs a flow's deferred timers. Those of any other flow have run by now.
@@ -31,7 +32,8 @@ func (n *NIC) catchUp(now units.Time, qp *queuePair) {
 
 func (n *NIC) runDeferred(now units.Time, qp *queuePair) {
 	if qp.deferred {
-		n.apply(now, qp, qp.sender.(cc.Deferrable).CatchUp(now))
+		deferrable, _ := cc.Optional[cc.Deferrable](qp.sender)
+		n.apply(now, qp, deferrable.CatchUp(now))
 	}
 }
 
@@ -43,36 +45,25 @@ func (n *NIC) wakeSenderBy(qp *queuePair, at units.Time) {
 }
 
 func (n *NIC) runSenderTimers(now units.Time, qp *queuePair) {
-	if n.catchUp(now, qp); qp.wakeAt <= now {
-		timed, ok := qp.sender.(cc.Timed)
+	n.catchUp(now, qp)
+	if qp.wakeAt <= now {
+		timed, ok := cc.Optional[cc.Timed](qp.sender)
 		if !ok {
-			panic("scheme " + n.shared.Scheme.Name + " set WakeAt, but its sender has no OnTimer")
+			panic("scheme " + n.shared.Scheme.Name + " set WakeAt, but its sender has no OnTimer; one that wraps another must embed cc.Wrapper")
 		}
 		n.decide(now, qp, timed.OnTimer(now))
 	}
-	if qp.retryAt <= now {
+	if qp.RetryAt <= now {
 		n.Counters.Timeouts++
-		packet := n.shared.Recovery.expire(n.shared, now, qp)
-		if qp.givesUp(n.shared, now, packet) {
+		packet := qp.recovery.Expire()
+		if qp.GivesUp(now, packet) {
 			n.close(now, qp, traffic.Failed, device.FlowFailed)
 			return
 		}
 		if qp.entropy != nil {
 			qp.entropy.OnTimeout(now)
 		}
-		n.reportPacketLoss(now, qp, cc.Loss{Payload: qp.payloadOf(n.shared, packet)}, packet == qp.acked)
+		n.reportPacketLoss(now, qp, cc.Loss{Payload: qp.PayloadOf(packet)}, packet == qp.Acked)
 	}
 	n.senders.Set(&qp.timer, qp.nextTimer())
-}
-
-// givesUp counts a packet's timeout as a retry. Those of one burst count once.
-func (qp *queuePair) givesUp(s *Shared, now units.Time, packet int64) bool {
-	if qp.retries == 0 {
-		qp.stalledAt = now - s.Timeout
-	} else if packet != qp.acked && now < qp.retriedAt+s.Timeout {
-		return false
-	}
-	qp.retries++
-	qp.retriedAt = now
-	return qp.retries > s.RetryLimit || (s.GivesUpByTime && now-qp.stalledAt >= s.Patience)
 }

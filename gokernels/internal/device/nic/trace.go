@@ -4,6 +4,8 @@ import (
 	"fmt"
 
 	"github.com/fncc-sim/fncc/gokernels/cc"
+	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/internal/device/recovery"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
@@ -25,18 +27,20 @@ func (t *trace) sent(now units.Time, packet int64) {
 // traceRoundTrip records the round trip of the last of the packets that have been received, unless
 // it was sent twice: the ACK could then be that of either copy.
 func (n *NIC) traceRoundTrip(now units.Time, t *trace, received int64, byAck bool) {
-	if news := received - t.oldest; news > 0 {
-		if sentAt := t.sentAt[news-1]; sentAt != units.Never && byAck {
+	if count := received - t.oldest; count > 0 {
+		if sentAt := t.sentAt[count-1]; sentAt != units.Never && byAck {
 			n.Record(t.vector+2+len(n.inputs), now, (now - sentAt).Seconds())
 		}
-		t.oldest, t.sentAt = received, t.sentAt[news:]
+		t.oldest, t.sentAt = received, t.sentAt[count:]
 	}
 }
 
 func (n *NIC) explain(qp *queuePair) []float64 {
-	if explainer, ok := qp.sender.(cc.Explainer); ok {
+	if explainer, ok := cc.Optional[cc.Explainer](qp.sender); ok {
 		explainer.Explain(n.inputs)
 		return n.inputs
+	} else if len(n.inputs) > 0 && qp.trace != nil {
+		n.Counters.Unheard[device.Explanation]++
 	}
 	return nil
 }
@@ -58,9 +62,9 @@ func (n *NIC) Explain(flow uint32) string {
 	if qp == nil || qp.nic.host != n.host {
 		return ""
 	}
-	text := fmt.Sprintf("flow %d: %d of %d packets acknowledged, rate %v", flow, qp.acked, qp.total, qp.rate)
-	if qp.window != noWindow {
-		text += fmt.Sprintf(", window %v", qp.window)
+	text := fmt.Sprintf("flow %d: %d of %d packets acknowledged, rate %v", flow, qp.Acked, qp.Total, qp.rate)
+	if qp.Window != recovery.NoWindow {
+		text += fmt.Sprintf(", window %v", qp.Window)
 	}
 	for i, value := range n.explain(qp) {
 		text += fmt.Sprintf(", %s %.4g", n.shared.Scheme.Inputs[i], value)

@@ -47,6 +47,9 @@ func newBalancing(s *Switch, parts balance.Parts) *balancing {
 	return b
 }
 
+// IsPortLocal holds only where the balancer has no part, since one reads the queues of all ports.
+func (b *balancing) IsPortLocal() bool { return b == nil }
+
 // taken stands for the egress port of a frame that the balancer has kept.
 const taken = -2
 
@@ -114,6 +117,8 @@ func (b *balancing) steer(packet *device.Packet, egress int) int {
 func (b *balancing) hear(packet *device.Packet) {
 	if listener, ok := b.steerer.(balance.Listener); ok {
 		listener.OnMessage(b.now, balance.Message{Flow: packet.Flow, From: balance.Leaf(packet.Src.Edge()), Kind: packet.Label, Number: packet.PSN})
+	} else {
+		b.s.Counters.Unheard[device.BalancerMessage]++
 	}
 	if packet.Tag != 0 {
 		b.s.Notice(b.now, device.Dropped, int(packet.Ingress), packet.Tag, uint8(device.Consumed))
@@ -157,11 +162,11 @@ func (s *Switch) HeldPackets(yield func(*device.Packet) bool) {
 }
 
 func (b *balancing) Rand() *rand.Rand             { return b.rng }
-func (b *balancing) Ports() int                   { return len(b.s.Ports) }
-func (b *balancing) Rate(port int) units.BitRate  { return b.s.Ports[port].Rate }
-func (b *balancing) Waiting(port int) units.Bytes { return b.s.Ports[port].Queue }
-func (b *balancing) Sending(port int) units.Bytes { return b.s.Ports[port].Sending(b.now) }
-func (b *balancing) Limit(port int) units.Bytes   { return units.Bytes(b.s.Ports[port].Limit) }
+func (b *balancing) Ports() int                   { return len(b.s.ports) }
+func (b *balancing) Rate(port int) units.BitRate  { return b.s.ports[port].Rate }
+func (b *balancing) Waiting(port int) units.Bytes { return b.s.ports[port].Queue }
+func (b *balancing) Sending(port int) units.Bytes { return b.s.ports[port].Sending(b.now) }
+func (b *balancing) Limit(port int) units.Bytes   { return units.Bytes(b.s.ports[port].Limit) }
 func (b *balancing) CountReroute()                { b.s.Counters.Reroutes++ }
 
 func (b *balancing) Paths(to balance.Leaf) []balance.Path {
