@@ -69,22 +69,17 @@ func (q *Queues) MayBypass(now units.Time, p *Port, packet *device.Packet) bool 
 func (q *Queues) Enqueue(now units.Time, p *Port, packet *device.Packet) bool {
 	switch {
 	case q.Discipline == nil:
-		q.EnqueueFIFO(p, packet)
+		q.MarkArrival(p, packet)
+		p.Push(packet.Priority, packet)
+		p.NotePeak()
 	case !q.Discipline.rules(packet):
 		p.Push(packet.Priority, packet)
 	case !q.Discipline.enqueue(now, p, packet):
 		return false
 	default:
-		q.markArrival(p, packet)
+		q.MarkArrival(p, packet)
 	}
 	return true
-}
-
-// EnqueueFIFO is Enqueue without a queue discipline.
-func (q *Queues) EnqueueFIFO(p *Port, packet *device.Packet) {
-	q.markArrival(p, packet)
-	p.Push(packet.Priority, packet)
-	p.NotePeak()
 }
 
 // Dequeue takes the frame that a free port sends. askAt is now, unless the discipline has the port wait until then, which may be units.Never.
@@ -102,7 +97,8 @@ func (q *Queues) Dequeue(now units.Time, p *Port) (packet *device.Packet, askAt 
 	return p.Pop(ready), now
 }
 
-func (q *Queues) markArrival(p *Port, packet *device.Packet) {
+// MarkArrival is for every frame that joins a queue.
+func (q *Queues) MarkArrival(p *Port, packet *device.Packet) {
 	if p.marksOnArrival {
 		q.mark(p, packet)
 	}

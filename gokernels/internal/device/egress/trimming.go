@@ -28,7 +28,7 @@ func (q *Queues) Trim(now units.Time, p *Port, packet *device.Packet, free int32
 	if last := c.Len() - 1; last >= 0 && (*c.At(last)).Kind == device.Data && q.trimRNG.IntN(2) == 0 {
 		newest := *c.At(last)
 		if more := int32(packet.Size) - int32(newest.Size); more <= 0 || (q.HasRoom(now, p, packet.Priority, more) && more <= free) {
-			q.markArrival(p, packet)
+			q.MarkArrival(p, packet)
 			*c.At(last) = packet
 			p.add(packet.Priority, packet)
 			p.remove(newest.Priority, newest)
