@@ -17,7 +17,7 @@ HAVE_OMNETPP = $(shell $(FIND) omnetpp >/dev/null 2>&1 && $(FIND) inet >/dev/nul
 SHARE := $(DESTDIR)$(PREFIX)/share/fncc
 DIST := fncc-$(VERSION)-$(shell $(GO) env GOOS)-$(shell $(GO) env GOARCH)
 
-.PHONY: build all run paper sensitivity shootout test lib plugin bench profile generate install dist clean FORCE
+.PHONY: build all run paper sensitivity shootout test lib plugin bench profile generate install licenses dist clean FORCE
 
 build: bin/fncc-sim bin/fncc-analyze
 
@@ -110,7 +110,20 @@ install: build $(if $(HAVE_CC),lib)
 	install -d "$(SHARE)/ned"
 	cp -R ned/fncc "$(SHARE)/ned"
 	cp -R docs "$(SHARE)"
+	@$(MAKE) --no-print-directory licenses LICENSES="$(SHARE)/licenses"
 	ln -sfn ../../lib "$(SHARE)/lib"
+
+# The licences of Go and of every module that is linked into the programs and the library, the fonts included.
+LICENSES ?= build/licenses
+licenses:
+	@{ echo "go $$($(GO) env GOROOT)"; \
+	   $(GO) list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' ./engine/cmd/... ./analysis/cmd/... $(if $(HAVE_CC),./cshim/libfncc); } | \
+	sort -u | while read -r module folder; do \
+		mkdir -p "$(LICENSES)/$$module" || exit; \
+		find "$$folder/" -maxdepth 2 -type f ! -name '*.go' \( -iname 'licen[cs]e*' -o -iname 'copying*' -o -iname 'notice*' -o -name PATENTS -o -ipath "$$folder/*licenses/*" \) | \
+		while read -r file; do install -m 644 "$$file" "$(LICENSES)/$$module/$$(echo "$${file#"$$folder"/}" | tr / -)" || exit; done || exit; \
+		[ -n "$$(ls "$(LICENSES)/$$module")" ] || echo "warning: $$module has no licence file" >&2; \
+	done
 
 dist:
 	rm -rf build/$(DIST)

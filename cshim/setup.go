@@ -150,5 +150,11 @@ func resultsMessage(results *fabric.Results) *pb.Results {
 		}
 		message.Scalars = append(message.Scalars, scalar)
 	}
+	for _, h := range results.Histograms {
+		message.Histograms = append(message.Histograms, &pb.Results_Histogram{
+			Module: h.Module, Name: h.Name, Unit: h.Unit, Weighted: h.Weighted, Count: h.Count, Min: h.Min, Max: h.Max,
+			Weight: h.Weight, SquareWeight: h.SquareWeight, Sum: h.Sum, SquareSum: h.SquareSum, Edges: h.Edges, Bins: h.Bins,
+		})
+	}
 	return message
 }

@@ -29,11 +29,12 @@ type Options struct {
 
 // Result is the outcome of one run.
 type Result struct {
-	Run       int
-	Variables map[string]string // the iteration variables, and "repetition"
-	Scalars   []fabric.Scalar   // of all modules
-	Flows     []Flow            // the measured ones, in order of start
-	Warnings  []string
+	Run        int
+	Variables  map[string]string // the iteration variables, and "repetition"
+	Scalars    []fabric.Scalar   // of all modules
+	Flows      []Flow            // the measured ones, in order of start
+	Warnings   []string
+	Histograms []fabric.Histogram // with histograms = true
 }
 
 // Flow is what became of one flow. FCT and IdealFCT are in seconds, and FCT is NaN unless it completed.
@@ -114,6 +115,7 @@ func simulateOne(ctx context.Context, study *run.Study, number, threads int) (Re
 		return r, err
 	}
 	r.Scalars, r.Warnings = outcome.Scalars, slices.Concat(network.Warnings, outcome.Remarks)
+	r.Histograms = outcome.Histograms
 	for _, c := range network.Captures {
 		r.Warnings = append(r.Warnings, "Simulate writes no files, and so not the capture "+c.File)
 	}

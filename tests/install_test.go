@@ -64,6 +64,12 @@ func TestInstalledCopiesNeedNoCheckout(t *testing.T) {
 	require.NoError(t, os.RemoveAll(checkout))
 
 	mainJob(t, unpacked+"/bin")
+	for _, program := range []string{"fncc-sim", "fncc-analyze"} {
+		for _, linked := range regexp.MustCompile(`\tdep\t(\S+)`).FindAllStringSubmatch(run(t, root, "go", "version", "-m", unpacked+"/bin/"+program)+"\tdep\tgo", -1) {
+			licences, _ := filepath.Glob(unpacked + "/share/fncc/licenses/" + linked[1] + "/[LlC][IiO][CcP]*")
+			assert.NotEmpty(t, licences, "the archive lacks the licence of %s", linked[1])
+		}
+	}
 	t.Run("a user's own network under opp_run", func(t *testing.T) {
 		oppRun, dir := opp(t, "opp_run"), t.TempDir()
 		for name, text := range snippets(t, "docs/omnetpp.md") {

@@ -153,5 +153,5 @@ func requireResultsOpen(t *testing.T, release, lastHopReduction string) {
 	run(t, root, analyze, dir)
 	assert.Contains(t, read(t, dir+"/report/claims.csv"), "id,paper,measured,ci_low,ci_high,verdict\n")
 	assert.Regexp(t, "hop-last,38.5,"+lastHopReduction+",,,reproduced", read(t, dir+"/report/claims.csv"), "what that release measured")
-	assert.Contains(t, read(t, dir+"/report/flows.csv"), "run,cc,workload,src,dst,bytes,start_s,fct_s,slowdown\n")
+	assert.Contains(t, read(t, dir+"/report/flows.csv"), "run,cc,workload,src,dst,bytes,start_s,fct_s,slowdown,", "new columns come behind the released ones")
 }

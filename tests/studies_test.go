@@ -3,6 +3,7 @@ package tests
 import (
 	"cmp"
 	"flag"
+	"fmt"
 	"math"
 	"path/filepath"
 	"slices"
@@ -28,10 +29,11 @@ const pluginEvery = 10
 
 // studyRun is what a user sees of a run.
 type studyRun struct {
-	dir, said string
-	failed    bool
-	scalars   map[string]float64
-	vectors   map[string][]float64
+	dir, said  string
+	failed     bool
+	scalars    map[string]float64
+	vectors    map[string][]float64
+	histograms []*results.Statistic
 }
 
 func (s *study) run(t *testing.T, program string, args ...string) *studyRun {
@@ -45,7 +47,8 @@ func (s *study) run(t *testing.T, program string, args ...string) *studyRun {
 	files, _ := filepath.Glob(r.dir + "/*.[sv][ce][ac]")
 	for _, file := range files {
 		require.NoError(t, results.ReadFile(file, results.Handler{
-			Scalar: func(s *results.Scalar) { r.scalars[s.Name] = s.Value },
+			Scalar:    func(s *results.Scalar) { r.scalars[s.Name] = s.Value },
+			Statistic: func(s *results.Statistic) { r.histograms = append(r.histograms, s) },
 			Vector: func(v *results.Vector) func(results.Sample) {
 				name := strings.TrimSuffix(v.Name, ":vector")
 				return func(s results.Sample) { r.vectors[name] = append(r.vectors[name], s.Value) }
@@ -77,6 +80,7 @@ func TestRandomStudiesGiveNoWrongNumberInSilence(t *testing.T) {
 				s.checkLosses(t, r)
 				s.checkIdeals(t, r)
 				s.checkSpeed(t, r)
+				s.checkHistograms(t, r)
 				s.checkTrimming(t, r, engine)
 				s.checkSameResults(t, r, engine, omnetpp != "" && seed%pluginEvery == 0)
 			})
@@ -133,6 +137,23 @@ func (s *study) checkIdeals(t *testing.T, r *studyRun) {
 	assert.False(t, r.scalars["jobTime"] < r.scalars["jobIdealTime"], "faster than ideal: the job takes %g, not %g", r.scalars["jobTime"], r.scalars["jobIdealTime"])
 }
 
+func (s *study) checkHistograms(t *testing.T, r *studyRun) {
+	if s.keys["**.histograms"] == "true" && !strings.Contains(r.said, "the histograms are empty") {
+		require.NotEmpty(t, r.histograms)
+	}
+	for _, h := range r.histograms {
+		if h.Name == "rtt:histogram" {
+			require.Greater(t, h.Fields["min"], 4*s.delay, "a round trip crosses four links at least")
+			require.LessOrEqual(t, h.Fields["count"], r.scalars["acks"])
+			continue
+		}
+		require.InEpsilon(t, r.scalars["histogramEnd"]-r.scalars["histogramStart"], h.Fields["weights"], 1e-9, "a queue has some length at all times")
+		if s.scheme != "rocc" { // its notifications are no part of the peak
+			require.LessOrEqual(t, h.Fields["max"], r.scalars["networkPeakQueue"], h.Module)
+		}
+	}
+}
+
 // checkSpeed is for runs in which nothing was lost or repeated.
 func (s *study) checkSpeed(t *testing.T, r *studyRun) {
 	if s.losesFrames() || r.scalars["packetsDropped"] > 0 || (r.scalars["retransmissions"] > 0 && s.recovery != "selective") {
@@ -163,6 +184,9 @@ func (s *study) checkSameResults(t *testing.T, r *studyRun, engine string, under
 	require.False(t, watched.failed, watched.said)
 	for name, value := range r.scalars {
 		require.True(t, value == watched.scalars[name] || math.IsNaN(value), "sampling or threads change %s from %g to %g", name, value, watched.scalars[name])
+	}
+	for i, h := range r.histograms {
+		require.Equal(t, fmt.Sprint(h.Fields, h.Bins), fmt.Sprint(watched.histograms[i].Fields, watched.histograms[i].Bins), "sampling or threads change a histogram")
 	}
 	if underOppRun {
 		accelerated := pick(s, "**.accelerated=false", "*."+s.host+"[1..].accelerated=true", "**.accelerated=true")

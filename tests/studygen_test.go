@@ -53,6 +53,7 @@ func drawStudy(seed int) *study {
 	s.drawQueues()
 	s.drawFault()
 	s.drawTraffic()
+	s.set("**.histograms", s.IntN(3) == 0)
 	return s
 }
 

@@ -49,6 +49,7 @@ func New(setup *Setup, registry *cc.Registry) (*Network, error) {
 		b.addSources,
 		b.startJobs,
 		b.declareVectors,
+		b.startHistograms,
 		b.warnOfIdleKeys,
 		b.warnOfRoundTrips,
 	} {

@@ -86,7 +86,11 @@ func (c *collector) recordFlows() (t flowTally) {
 		} {
 			c.record(Sample{Vector: vector, At: flow.Start, Value: value})
 		}
+		if c.priorityVector != 0 {
+			c.record(Sample{Vector: c.priorityVector, At: flow.Start, Value: float64(flow.Priority)})
+		}
 	}
+	c.add("defaultPriority", "", float64(c.params.Int("priority")))
 	return t
 }
 

@@ -72,6 +72,7 @@ func ControllerModule() Module {
 		param.Choice("idealTime", "Compute ideal times with the scheme's own frames, or with frames without extensions, which are the same for all schemes; "+
 			"or with those on the best of all paths, which is the same for all balancers too.", "own", "common", "anyPath"),
 		param.Time("samplePeriod", units.Microsecond, "Period of the vectors of sampled interfaces.").AtLeast(1e-9).From("our choice"),
+		param.Bool("histograms", false, "Record the distributions of the packets' round trips and of each switch port's queue length, over the measured period."),
 		param.Int("threads", 0, "Threads for the accelerated nodes, or for a run of fncc-sim. They change no result.").Range(1, 1024).
 			Derive("1 under opp_run; in fncc-sim, the cores that are free"),
 		param.Text("tracedFlows", "", `Numbers of the flows whose every decision is recorded, such as "0,5..7".`),

@@ -21,34 +21,35 @@ type Network struct {
 	Warnings []string
 	Notes    []string // tell how files were read
 
-	params       param.Values
-	shared       nic.Shared
-	balancer     balance.Parts
-	balancerName string
-	recovery     string
-	nicRates     map[route.End]units.BitRate // of the NICs that are slower than their links
-	symmetric    map[[3]int32]bool           // epochs and pairs of leaves whose paths have been checked
-	unevenTrunks bool                        // paths of one length may differ
-	graph        *route.Graph
-	epochs       []epoch // the first has every link working
-	extent       route.Extent
-	yardstick    device.Framing // of ideal times
-	window       window
-	jobs         jobSet
-	applications map[int]*workload.Schedule // by node
-	hosts        []*nic.Host                // by node, like switches
-	switches     []*switching.Switch
-	hostIDs      []int32 // by node; -1 for a switch
-	hostNodes    []int32 // by host id; -1 for an unused id
-	priorities   uint8   // mask of those that flows use
-	compatible   bool    // with the HPCC simulator's framing
-	rttPerFlow   bool
-	digest       string
-	flowDigest   string
-	suspect      string // the deadlock seen at the latest check
-	checkedAt    units.Time
-	deadlock     error
-	work         struct { // what Progress measures against
+	params         param.Values
+	shared         nic.Shared
+	balancer       balance.Parts
+	balancerName   string
+	recovery       string
+	nicRates       map[route.End]units.BitRate // of the NICs that are slower than their links
+	symmetric      map[[3]int32]bool           // epochs and pairs of leaves whose paths have been checked
+	unevenTrunks   bool                        // paths of one length may differ
+	graph          *route.Graph
+	epochs         []epoch // the first has every link working
+	extent         route.Extent
+	yardstick      device.Framing // of ideal times
+	window         window
+	jobs           jobSet
+	applications   map[int]*workload.Schedule // by node
+	hosts          []*nic.Host                // by node, like switches
+	switches       []*switching.Switch
+	hostIDs        []int32 // by node; -1 for a switch
+	hostNodes      []int32 // by host id; -1 for an unused id
+	priorities     uint8   // mask of those that flows use
+	priorityVector int     // 0 if all flows have one priority
+	compatible     bool    // with the HPCC simulator's framing
+	rttPerFlow     bool
+	digest         string
+	flowDigest     string
+	suspect        string // the deadlock seen at the latest check
+	checkedAt      units.Time
+	deadlock       error
+	work           struct { // what Progress measures against
 		bytes float64
 		until units.Time
 	}

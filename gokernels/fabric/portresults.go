@@ -1,6 +1,9 @@
 package fabric
 
-import "github.com/fncc-sim/fncc/gokernels/units"
+import (
+	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
 
 // portScalars adds each switch port's scalars, and returns the longest queue of all.
 func (c *collector) portScalars() (longest units.Bytes) {
@@ -38,4 +41,34 @@ func (c *collector) uplinkImbalance() (imbalance float64, known bool) {
 		}
 	}
 	return max(0, imbalance/weight), weight > 0
+}
+
+var portDropNames = [device.DropCauses]string{
+	device.BufferFull: "portDropsBufferFull", device.LinkLoss: "portDropsLinkLoss", device.LinkDown: "portDropsLinkDown", device.NoRoute: "portDropsNoRoute",
+}
+
+// lossScalars adds each port's drops and trims, where it has any.
+func (c *collector) lossScalars() {
+	add := func(node, firstPort int, ports []device.Losses) {
+		for port, losses := range ports {
+			for cause, count := range losses.Drops {
+				c.addUnlessZero(c.Setup.PortName(node, firstPort+port), portDropNames[cause], "", float64(count))
+			}
+			c.addUnlessZero(c.Setup.PortName(node, firstPort+port), "portTrims", "", float64(losses.Trims))
+		}
+	}
+	for i, s := range c.switches {
+		if s != nil {
+			add(i, 0, s.Losses())
+		}
+		for port := 0; c.hosts[i] != nil && port < len(c.hosts[i].NICs); port++ {
+			add(i, port, c.hosts[i].NICs[port].Losses())
+		}
+	}
+}
+
+func (c *collector) addUnlessZero(module, name, unit string, value float64) {
+	if value != 0 {
+		c.addTo(module, name, unit, value)
+	}
 }

@@ -42,7 +42,8 @@ type Results struct {
 	// Remarks are what the user must be told: unfinished flows and drops.
 	Remarks []string
 	// Err reports a broken invariant, or a job that cannot end. The numbers are then not to be trusted.
-	Err error
+	Err        error
+	Histograms []Histogram
 }
 
 // Scalar returns one of the controller's scalars, or NaN.
@@ -114,6 +115,8 @@ func (c *collector) collect(ending Ending) {
 	c.recordOperations()
 	jobs := c.recordJobs(ending.At == 0 && !ending.Interrupted)
 	peak := c.portScalars()
+	c.lossScalars()
+	c.recordHistograms()
 	if len(c.jobs) > 0 {
 		c.add("jobTime", "s", jobs.longest)
 	}

@@ -2,6 +2,7 @@ package fabric
 
 import (
 	"fmt"
+	"math/bits"
 	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
@@ -21,6 +22,9 @@ func (b *builder) declareVectors() error {
 		b.declare(b.Setup.Controller, v.Name, v.Unit)
 	}
 	b.declareJobVectors()
+	if bits.OnesCount8(b.priorities) > 1 {
+		b.priorityVector = b.declare(b.Setup.Controller, "flowPriority", "")
+	}
 	period := b.params.Time("samplePeriod")
 	for _, end := range b.links.sampled {
 		port, module := int(end.Port), b.Setup.PortName(int(end.Node), int(end.Port))

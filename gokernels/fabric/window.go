@@ -93,7 +93,7 @@ func (c *collector) steadyScalars(lastFinish units.Time) (remarks []string) {
 	if load.Target == 0 {
 		return nil
 	}
-	from, until := max(w.from, load.Start), min(w.until, load.End, c.end)
+	from, until := c.measuredPeriod().From, min(c.measuredPeriod().Until, c.end)
 	if middle := (from + until) / 2; middle > from {
 		c.add("backlogFirstHalf", "", c.backlog(from, middle))
 		c.add("backlogSecondHalf", "", c.backlog(middle, until))

@@ -30,7 +30,7 @@ var (
 	scavetool    = pflag.String("scavetool", "", "opp_scavetool, to measure the result reader against it")
 	scale        = pflag.Bool("scale", false, "also measure larger, longer and sparse runs")
 	validate     = pflag.Bool("validate", false, "compare results, not speed, with --ns3")
-	parts        = pflag.StringSlice("only", nil, "run only these parts: peers, multipath, threads, cores, scale, crowds, jobs, baseline, plugin, cosimulation, reader")
+	parts        = pflag.StringSlice("only", nil, "run only these parts: peers, multipath, threads, cores, scale, crowds, jobs, analysis, baseline, plugin, cosimulation, reader")
 	workDir      = pflag.String("dir", "build/bench", "folder for scenarios and outputs")
 	rounds       = pflag.Int("rounds", 5, "how often to take each measurement that enters a ratio")
 
@@ -65,7 +65,7 @@ func main() {
 	}{
 		{"peers", true, comparePeers}, {"multipath", *uec+*conweave != "", compareMultipath},
 		{"threads", true, compareThreads}, {"scale", *scale, measureScale}, {"crowds", *scale, measureCrowds},
-		{"jobs", *scale, measureJobs}, {"cores", *scale, estimateCores},
+		{"jobs", *scale, measureJobs}, {"cores", *scale, estimateCores}, {"analysis", *scale, measureAnalysis},
 		{"baseline", *baseline != "", compareBaseline},
 		{"plugin", *oppRun != "", comparePlugin}, {"cosimulation", *oppRun != "", compareCosimulation},
 		{"reader", *scavetool != "", compareReader},

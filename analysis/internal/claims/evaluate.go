@@ -19,6 +19,7 @@ type Result struct {
 	Detail                     string // the values behind the figure, or what is missing
 	// Of an undecided claim: why its runs are too short, and what would decide it.
 	TooShort, Command string
+	Group             *study.Group // of the case that Measured is from; nil if the claim has not been run
 }
 
 func (c *claim) notRun(why string, args ...any) Result {
@@ -48,6 +49,7 @@ func (c *claim) evaluate(s *study.Study, variant string) Result {
 			return result
 		}
 		found := c.judgeCase(test, runs)
+		found.Group = groups[0]
 		if len(verdicts) == 0 || found.Measured.Mean < worst.Measured.Mean {
 			worst = found
 		}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/fncc-sim/fncc/analysis/internal/safe"
 	"github.com/fncc-sim/fncc/analysis/internal/source"
+	"github.com/fncc-sim/fncc/analysis/internal/sweep"
 )
 
 const usage = `fncc-analyze reads OMNeT++ result files (.sca and .vec, text or SQLite) of any model.
@@ -22,11 +23,18 @@ Usage:
   fncc-analyze summary [--json] PATH...  count runs, scalars, statistics, vectors and points
   fncc-analyze list PATH...              list the runs and their results
   fncc-analyze export PATH...            write tidy CSV or JSON
+  fncc-analyze plot PATH... --x VARIABLE --y METRIC [--by VARIABLE] [--heatmap] [-o FILE]
+  fncc-analyze plot PATH... --cdf fct|slowdown|rtt|queue [--tail] [--by VARIABLE] [-o FILE]
   fncc-analyze plot PATH...              draw any vector, scalar or histogram
+  fncc-analyze table PATH... --rows VARIABLE [--columns VARIABLE] --y METRIC [--format latex]
   fncc-analyze compare A B               paired differences between two sets of runs
+
+A METRIC is any scalar's name, or slowdown, fct, rtt, queue or any histogram's name with :mean,
+:max or a percentile such as :p99. slowdown and fct may end in sizes, as in slowdown:p99@..100k.
 
 Examples:
   fncc-analyze results/
+  fncc-analyze plot results/ --x load --y slowdown:p99 --sizes 0..100k --by cc -o slowdown.pdf
   fncc-analyze export results/ --run cc=fncc --name 'queueLength*' -o queue.csv
   fncc-analyze plot results/ --run gbps=400 --module '*.sender[0].*' --name 'window:vector'
   fncc-analyze compare results/ results/ --run workload=hadoop --run-a cc=hpcc --run-b cc=fncc
@@ -57,12 +65,13 @@ type session struct {
 	out      *bufio.Writer // it keeps its first error for the final Flush
 	sources  []*source.Source
 	warnings []string
+	measured *sweep.Measured // its warnings grow until the end
 }
 
 // A command defines its flags, and returns what to do once they are parsed.
 var commands = map[string]func(*session) func(paths []string) error{
 	"report": (*session).report, "summary": (*session).summary, "list": (*session).list,
-	"export": (*session).export, "plot": (*session).plot, "compare": (*session).compare,
+	"export": (*session).export, "plot": (*session).plot, "compare": (*session).compare, "table": (*session).table,
 }
 
 func (s *session) printf(format string, args ...any) { _, _ = fmt.Fprintf(s.out, format, args...) }
@@ -99,6 +108,9 @@ func Run(args []string, stdout, stderr io.Writer) int {
 		if say("error:", failures...); len(failures) > 0 {
 			status = statusBadFile
 		}
+	}
+	if s.measured != nil {
+		say("warning:", s.measured.Warnings...)
 	}
 	if say("warning:", s.warnings...); err != nil {
 		say("fncc-analyze:", err.Error())

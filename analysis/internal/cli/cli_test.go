@@ -29,13 +29,14 @@ type fake struct {
 	seed                  int
 	slowdown              float64
 	simulator, parameters string
+	variables             string // further itervar lines
 	ending                string // replaces the runComplete lines
 }
 
 func (f fake) write(t *testing.T, dir string) (base string) {
 	cc := strconv.Quote(f.cc)
 	header := fmt.Sprintf("version 3\nrun %s\nattr configname Paper\nattr experiment fattree\nattr inifile ini/fattree.ini\nattr runnumber %d\n"+
-		"attr repetition %d\nitervar cc %q\nitervar workload hadoop\n\n", strconv.Quote(fmt.Sprint(f.cc, f.seed, f.simulator, f.parameters)), f.seed, f.seed, cc)
+		"attr repetition %d\nitervar cc %q\nitervar workload hadoop\n%s\n", strconv.Quote(fmt.Sprint(f.cc, f.seed, f.simulator, f.parameters)), f.seed, f.seed, cc, f.variables)
 	scalars := "scalar N.c flowsStarted 20\nscalar N.c flowsUnfinished 0\nscalar N.c packetsDropped 0\n"
 	if f.ending == "" {
 		f.ending = fmt.Sprintf("scalar N.c runComplete 1\nattr seed %d\nattr simulator e%s\nattr parameters p%s\n", f.seed, f.simulator, f.parameters)
@@ -82,7 +83,7 @@ func TestTheReportPairsBySeed(t *testing.T) {
 	assert.Contains(t, claims, pairedClaim)
 	assert.Contains(t, claims, "hadoop-dcqcn,88.9,,,,not run\n")
 	assert.Equal(t, 29, strings.Count(claims, "\n"))
-	assert.Contains(t, read(t, dir+"/report/flows.csv"), ",fncc,hadoop,1,2,4500,0.001,0.001953125,2\n")
+	assert.Contains(t, read(t, dir+"/report/flows.csv"), ",fncc,hadoop,1,2,4500,0.001,0.001953125,2,,0,,\n")
 	figure := dir + "/report/fattree-paper-workload-hadoop-slowdown-p90"
 	assert.Regexp(t, `hpcc,40000,6.33333+,-1.65\d+,14.31\d+,15\n`, read(t, figure+".csv"), "five flows of each run are past the warm-up")
 	for _, extension := range []string{".svg", ".pdf", ".png"} {

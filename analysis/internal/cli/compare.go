@@ -24,7 +24,7 @@ type measured struct {
 }
 
 // Our scalars that identify a run, and measure nothing.
-var bookkeeping = []string{"resultFingerprint", "runComplete", "openHandles"}
+var bookkeeping = []string{"resultFingerprint", "runComplete", "openHandles", "defaultPriority"}
 
 func (s *session) measureSide(path string, runPatterns []string, warmup float64) ([]measured, error) {
 	filter := source.Filter{Runs: slices.Concat(s.filter.Runs, runPatterns)}
@@ -53,7 +53,8 @@ func (s *session) measureSide(path string, runPatterns []string, warmup float64)
 	add := func(item *results.Item, suffix string, value float64) {
 		m, found := byKey[study.Key(item.Run)]
 		// Unless asked for, each port's own scalars would bury the rest.
-		hidden := found && m.IsOurs() && len(s.filter.Modules)+len(s.filter.Names) == 0 && (strings.Contains(item.Module, ".eth[") || slices.Contains(bookkeeping, item.Name))
+		ofPort := len(s.filter.Modules)+len(s.filter.Names) == 0 && strings.Contains(item.Module, ".eth[")
+		hidden := found && m.IsOurs() && (ofPort || slices.Contains(bookkeeping, item.Name) && !slices.Contains(s.filter.Names, item.Name))
 		if found && !hidden && wanted.Matches(item.Module, item.Name) {
 			m.values[item.Module+" "+item.Name+suffix] = value
 		}

@@ -99,12 +99,17 @@ func (s *session) export() func([]string) error {
 		if *output == "" {
 			return write(s.out)
 		}
-		folder, err := safe.OpenFolder(filepath.Dir(*output))
-		if err != nil {
-			return err
-		}
-		return cmp.Or(folder.Write(filepath.Base(*output), write), folder.Close())
+		return writeFile(*output, write)
 	}
+}
+
+// writeFile makes the file's folder if that is missing.
+func writeFile(path string, write func(io.Writer) error) error {
+	folder, err := safe.OpenFolder(filepath.Dir(path))
+	if err != nil {
+		return err
+	}
+	return cmp.Or(folder.Write(filepath.Base(path), write), folder.Close())
 }
 
 // surveyExport finds the columns. It also finds bad files, which then add no row.

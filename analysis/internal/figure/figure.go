@@ -2,8 +2,8 @@
 package figure
 
 import (
+	"cmp"
 	"fmt"
-	"hash/fnv"
 	"math"
 	"slices"
 	"strings"
@@ -11,61 +11,6 @@ import (
 	"github.com/fncc-sim/fncc/analysis/internal/safe"
 	"github.com/fncc-sim/fncc/analysis/internal/stats"
 )
-
-// Style is how a series looks.
-type Style struct {
-	Color  string    `json:"color"`
-	Dashes []float64 `json:"dashes"`
-	Marker int       `json:"-"`
-}
-
-// The Okabe-Ito colours and some of Tol's, which stay apart for colour-blind readers.
-var styles = []Style{
-	{"#D55E00", nil, 0}, {"#0072B2", []float64{5, 2}, 1}, {"#009E73", []float64{1.5, 1.5}, 2}, {"#CC79A7", []float64{5, 2, 1.5, 2}, 3},
-	{"#E69F00", []float64{3, 1.5}, 4}, {"#117733", []float64{8, 2}, 5}, {"#56B4E9", []float64{8, 2, 1.5, 2}, 4},
-	{"#332288", []float64{3, 3}, 2}, {"#999933", []float64{5, 1.5, 1.5, 1.5, 1.5, 1.5}, 1}, {"#882255", []float64{1.5, 3}, 0},
-	{"#777777", []float64{6, 4}, 3}, {"#CC6677", []float64{4, 2}, 5}, {"#004488", []float64{2, 2}, 3},
-	{"#661100", []float64{6, 2}, 1}, {"#44AA99", []float64{2, 1}, 0}, {"#AA4499", []float64{7, 3}, 2}, {"#6699CC", []float64{4, 1.5, 1.5, 1.5}, 5},
-}
-
-// The built-in schemes, in the order of styles.
-var (
-	schemes = []string{
-		"fncc", "hpcc", "dcqcn", "rocc", "fncc-nolhcs", "dcqcnVendor", "timely", "dctcp", "swift", "powertcp", "none", "powertcp-code", "hpccPint",
-		"bfc", "expresspass", "homa", "nscc",
-	}
-	schemeLabels = []string{
-		"FNCC", "HPCC", "DCQCN", "RoCC", "FNCC without LHCS", "DCQCN (vendor)", "TIMELY", "DCTCP", "Swift", "PowerTCP", "PFC only", "PowerTCP (code)", "HPCC-PINT",
-		"BFC", "ExpressPass", "Homa", "NSCC",
-	}
-)
-
-// Nth returns the style of the n-th series of a figure that does not compare schemes.
-func Nth(n int) Style { return styles[n%len(styles)] }
-
-// SchemeLabel returns a scheme's name as its authors write it.
-func SchemeLabel(scheme string) string {
-	first, _, _ := strings.Cut(scheme, " ") // a balancer may follow
-	if i := slices.Index(schemes, first); i >= 0 {
-		return schemeLabels[i] + scheme[len(first):]
-	}
-	return scheme
-}
-
-// ForScheme returns an empty series in the style that the scheme has everywhere.
-func ForScheme(scheme string) Series {
-	s := Series{Scheme: scheme, Label: SchemeLabel(scheme)}
-	if i := slices.Index(schemes, scheme); i >= 0 {
-		s.Style = styles[i]
-		return s
-	}
-	hash := fnv.New32a()
-	hash.Write([]byte(scheme))
-	own := []string{"#000000", "#AA4499", "#44AA99", "#661100", "#6699CC"}
-	s.Style = Nth(int(hash.Sum32() >> 8))
-	s.Color = own[hash.Sum32()%uint32(len(own))]
-	return s
-}
 
 // Point is a value, with the ends of its interval or NaN, and the number of observations behind it or 0.
 type Point struct {
@@ -76,8 +21,19 @@ type Point struct {
 // Series is one curve.
 type Series struct {
 	Label, Scheme string
+	Key           string // names it in CSV, if that is not Scheme or Label
 	Style
-	Points []Point
+	Points   []Point
+	Peak     float64 // if above 0, the exact peak of a sampled curve
+	Thinning string  // how the points differ from the whole curve
+}
+
+// Name is that of its rows in CSV.
+func (s *Series) Name() string { return cmp.Or(s.Key, s.Scheme, s.Label) }
+
+// Highest returns its first point with the largest Y.
+func (s *Series) Highest() Point {
+	return slices.MaxFunc(s.Points, func(a, b Point) int { return cmp.Compare(a.Y, b.Y) })
 }
 
 // Add appends an estimate, unless it has no value.
@@ -100,11 +56,18 @@ type Figure struct {
 	Title, Caption string
 	XLabel, YLabel string
 	SizeAxis       bool // X is a number of bytes, on a logarithmic axis
-	LogY           bool
+	LogX, LogY     bool
+	Floor          float64 // the Y axis reaches down to this at least; a logarithmic one only if it is above 0
 	Markers        bool
-	Categories     []string // if set, X is an index into these, and the series are bars
-	Timeline       string   // figures with the same one share a cursor
-	Series         []Series
+	Scatter        bool      // markers without lines
+	Steps          bool      // each Y holds until the next X
+	HeatMap        bool      // each series is a row of cells, and YLabel names their values
+	RowLabel       string    // of a heat map
+	Guides         []float64 // values of Y that get a line
+	Layout
+	Categories []string // if set, X is an index into these, and the series are bars
+	Timeline   string   // figures with the same one share a cursor
+	Series     []Series
 }
 
 // Add appends a series, unless it is empty.
@@ -112,6 +75,39 @@ func (f *Figure) Add(s Series) {
 	if s.Label = safe.Label(s.Label, 60); len(s.Points) > 0 {
 		f.Series = append(f.Series, s)
 	}
+}
+
+// Thinning says which curves are thinned, and how, or returns "".
+func (f *Figure) Thinning() string {
+	var ways []string
+	for _, s := range f.Series {
+		if s.Thinning != "" && !slices.Contains(ways, s.Thinning) {
+			ways = append(ways, s.Thinning)
+		}
+	}
+	if len(ways) == 0 {
+		return ""
+	}
+	return "Thinned, in the CSV too: " + strings.Join(ways, ", or ") + "."
+}
+
+// BarPlaces puts the bars of each category side by side. It returns the X of each series' bars, and their width.
+func (f *Figure) BarPlaces() (places [][]float64, width float64) {
+	bars, placed := make([]float64, len(f.Categories)), make([]float64, len(f.Categories))
+	for _, s := range f.Series {
+		for _, p := range s.Points {
+			bars[int(p.X)]++
+		}
+	}
+	width = 0.76 / slices.Max(bars)
+	places = make([][]float64, len(f.Series))
+	for i, s := range f.Series {
+		for _, p := range s.Points {
+			places[i] = append(places[i], p.X+width*(placed[int(p.X)]-(bars[int(p.X)]-1)/2))
+			placed[int(p.X)]++
+		}
+	}
+	return places, width
 }
 
 // AssignNames makes the figures' names safe as file names, and distinct from each other and from those taken.
@@ -135,4 +131,58 @@ func TimeAxis(name string, seconds float64) (label string, factor float64) {
 		return name + " (ms)", 1e3
 	}
 	return name + " (s)", 1
+}
+
+// Scaled returns the label and the factor of an axis whose largest value is given in seconds, bytes or another unit.
+func Scaled(name, unit string, largest float64) (label string, factor float64) {
+	switch {
+	case unit == "s":
+		return TimeAxis(name, largest)
+	case unit == "B" && largest >= 5e6:
+		return name + " (MB)", 1e-6
+	case unit == "B" && largest >= 5e3:
+		return name + " (kB)", 1e-3
+	case unit == "bps" && largest >= 1e9:
+		return name + " (Gb/s)", 1e-9
+	case unit != "":
+		return name + " (" + unit + ")", 1
+	}
+	return name, 1
+}
+
+// Scale multiplies all coordinates.
+func (f *Figure) Scale(xFactor, yFactor float64) {
+	for _, s := range f.Series {
+		for i, p := range s.Points {
+			s.Points[i] = Point{p.X * xFactor, p.Y * yFactor, p.Low * yFactor, p.High * yFactor, p.Count}
+		}
+	}
+}
+
+// Largest returns the largest X and the largest Y.
+func (f *Figure) Largest() (x, y float64) {
+	for _, s := range f.Series {
+		for _, p := range s.Points {
+			x, y = max(x, p.X), max(y, p.Y)
+		}
+	}
+	return x, y
+}
+
+// NewCDF returns an empty figure for cumulative distributions, or for their tails.
+func NewCDF(tail bool) *Figure {
+	if tail {
+		return &Figure{YLabel: "Share above (1 - CDF)", Steps: true, LogY: true}
+	}
+	return &Figure{YLabel: "CDF", Steps: true, LogX: true}
+}
+
+// AddCDF appends the points of a cumulative distribution, or those of its tail.
+func (s *Series) AddCDF(points []stats.Point, tail bool) {
+	for _, p := range points {
+		if tail {
+			p.Y = 1 - p.Y
+		}
+		s.AddCurve([]stats.Point{p}, 1, 1)
+	}
 }

@@ -51,7 +51,7 @@ func (c *Collector) slot(kind string, item results.Item, limit int) *draft {
 }
 
 func (c *Collector) curve(kind string, item results.Item) *stats.Thinner {
-	curve := &stats.Thinner{}
+	curve := &stats.Thinner{Categories: item.Attributes["enum"] != "" || strings.HasSuffix(item.Name, "/hop:vector")}
 	if d := c.slot(kind, item, maxCurves); d != nil {
 		d.curves = append(d.curves, curve)
 		return curve
@@ -168,7 +168,7 @@ func (d *draft) figure() *Figure {
 		f.XLabel, f.YLabel, factor = quantity, "Count", 1
 	}
 	for i, label := range d.labels() {
-		s := Series{Label: label, Style: Nth(i)}
+		s := Series{Label: label, Style: Nth(i), Thinning: d.curves[i].Thinning()}
 		s.AddCurve(d.curves[i].Points(), factor, 1)
 		f.Add(s)
 	}

@@ -30,22 +30,10 @@ var (
 	}
 )
 
-// rankBestFirst sorts the rows by the first criterion.
-func rankBestFirst(g *study.Group, criteria []criterion) *ranking {
-	r := rank(g, criteria)
-	slices.SortStableFunc(r.Rows, func(a, b rankingRow) int {
-		if len(a.Scores) == 0 {
-			return 0
-		}
-		return cmp.Compare(uint(a.Scores[0].Rank-1), uint(b.Scores[0].Rank-1)) // no rank comes last
-	})
-	return r
-}
-
 // barFigures draws a bar for each series. Each scheme has its colour.
 func barFigures(g *study.Group, criteria []criterion) (figures []*figure.Figure) {
 	for _, c := range criteria {
-		f := &figure.Figure{Name: strings.TrimSuffix(c.id, "_percent"), Title: c.title, Caption: repetitions(g), YLabel: c.title}
+		f := &figure.Figure{Name: strings.TrimSuffix(c.id, "_percent"), Title: c.title, Caption: repetitions(g.Cells), YLabel: c.title}
 		var series []figure.Series
 		for i, cell := range g.Cells {
 			scheme, rest, _ := strings.Cut(cell.Scheme, study.SeriesSeparator)

@@ -18,8 +18,6 @@ func (r *Report) warn(message string) {
 	}
 }
 
-func (r *Report) note(message string) { r.Notes = append(r.Notes, message) }
-
 // checkRun warns of all that makes a run's numbers doubtful.
 func (r *Report) checkRun(run *study.Run) {
 	if run.Incomplete != "" {
@@ -28,16 +26,16 @@ func (r *Report) checkRun(run *study.Run) {
 	}
 	var faults []string
 	for _, count := range []struct {
-		value float64
-		what  string
+		value      float64
+		noun, what string
 	}{
-		{run.Scalar("packetsDropped"), "packets dropped"},
-		{run.Scalar("flowsUnfinished"), "flows unfinished, which the slowdowns leave out"},
-		{run.Scalar("flowsNotStarted"), "flows never started"},
-		{float64(run.Flows.BelowOne), "slowdowns below 1"},
+		{run.Scalar("packetsDropped"), "packet", "dropped"},
+		{run.Scalar("flowsUnfinished"), "flow", "unfinished, which the slowdowns leave out"},
+		{run.Scalar("flowsNotStarted"), "flow", "never started"},
+		{float64(run.Flows.BelowOne), "slowdown", "below 1"},
 	} {
 		if count.value > 0 {
-			faults = append(faults, fmt.Sprintf("%.0f %s", count.value, count.what))
+			faults = append(faults, counted(count.value, count.noun)+" "+count.what)
 		}
 	}
 	for _, j := range run.Jobs {
@@ -54,27 +52,6 @@ func (r *Report) checkRun(run *study.Run) {
 	}
 }
 
-// storedWarnings gives each of the simulator's warnings once, with the runs that have it. checkRun tells of drops.
-func storedWarnings(runs []*study.Run) (warnings []string) {
-	var order []string
-	having := map[string][]*study.Run{}
-	for _, run := range runs {
-		for _, warning := range run.Warnings() {
-			if having[warning] = append(having[warning], run); len(having[warning]) == 1 && !strings.HasSuffix(warning, " packets were dropped") {
-				order = append(order, warning)
-			}
-		}
-	}
-	for _, warning := range order {
-		who := having[warning][0].Title()
-		if more := len(having[warning]) - 1; more > 0 {
-			who += fmt.Sprintf(" and %d more", more)
-		}
-		warnings = append(warnings, who+": "+warning+".")
-	}
-	return warnings
-}
-
 // describeGroup returns the line of facts above a group's figures.
 func (r *Report) describeGroup(s *study.Study, g *study.Group) string {
 	var runs, flows, unfinished, drops float64
@@ -84,7 +61,7 @@ func (r *Report) describeGroup(s *study.Study, g *study.Group) string {
 			unfinished, drops = unfinished+run.Scalar("flowsUnfinished"), drops+run.Scalar("packetsDropped")
 		}
 	}
-	facts := fmt.Sprintf("%.0f runs, %.0f flows, %.0f unfinished, %.0f packets dropped.", runs, flows, unfinished, drops)
+	facts := fmt.Sprintf("%s, %s, %.0f unfinished, %s dropped.", counted(runs, "run"), counted(flows, "flow"), unfinished, counted(drops, "packet"))
 	title := strings.TrimSpace(s.Title + " " + g.Setting)
 	if target := g.First().Scalar("targetLoad"); target > 0 {
 		offered := g.Cells[0].Estimate(func(run *study.Run) float64 { return 100 * run.Scalar("offeredLoad") })

@@ -3,14 +3,11 @@ package report
 import (
 	"cmp"
 	"embed"
-	"fmt"
 	"html/template"
 	"io"
+	"maps"
 	"math"
 	"slices"
-	"strings"
-
-	uplot "github.com/tsenart/vegeta/v12/lib/plot" // a Go module that carries uPlot, so this repository need not
 
 	"github.com/fncc-sim/fncc/analysis/internal/claims"
 	"github.com/fncc-sim/fncc/analysis/internal/figure"
@@ -20,110 +17,119 @@ import (
 //go:embed page
 var page embed.FS
 
+// mostPoints bounds what the page draws, at about 16 bytes each. The overviews come first, and any later figure is only linked.
+const mostPoints = 300_000
+
 // chart is a figure as the page's script wants it.
 type chart struct {
+	Columns    []string      `json:"columns"`
 	XLabel     string        `json:"xLabel"`
 	YLabel     string        `json:"yLabel"`
-	SizeAxis   bool          `json:"sizeAxis"`
-	LogY       bool          `json:"logY"`
-	Markers    bool          `json:"markers"`
-	Categories []string      `json:"categories"`
-	Timeline   string        `json:"timeline"`
+	SizeAxis   bool          `json:"sizeAxis,omitempty"`
+	LogX       bool          `json:"logX,omitempty"`
+	LogY       bool          `json:"logY,omitempty"`
+	Floor      float64       `json:"floor"`
+	Markers    bool          `json:"markers,omitempty"`
+	Scatter    bool          `json:"scatter,omitempty"`
+	Steps      bool          `json:"steps,omitempty"`
+	Guides     []float64     `json:"guides,omitempty"`
+	Categories []string      `json:"categories,omitempty"`
+	BarWidth   float64       `json:"barWidth,omitempty"`
+	Timeline   string        `json:"timeline,omitempty"`
 	Series     []chartSeries `json:"series"`
 }
 
 type chartSeries struct {
 	Label  string `json:"label"`
+	Name   string `json:"name"`
 	Scheme string `json:"scheme"`
 	figure.Style
-	X         []float64    `json:"x"`
-	Y         []float64    `json:"y"`
-	Intervals [][3]float64 `json:"intervals"` // x, low, high
+	X         []float64          `json:"x"` // of a bar, its middle
+	Y         []float64          `json:"y"`
+	Intervals map[int][2]float64 `json:"intervals"`
+	Counts    map[int]int        `json:"counts"`
+	Peak      []float64          `json:"peak,omitempty"` // x and y
 }
 
 func chartOf(f *figure.Figure) chart {
-	c := chart{f.XLabel, f.YLabel, f.SizeAxis, f.LogY, f.Markers, f.Categories, f.Timeline, nil}
-	for _, s := range f.Series {
-		series := chartSeries{Label: s.Label, Scheme: s.Scheme, Style: s.Style}
-		for _, p := range s.Points {
-			x := safe.Rounded(p.X, 9)
-			series.X, series.Y = append(series.X, x), append(series.Y, safe.Rounded(p.Y, 4))
-			if p.High > p.Low && !math.IsInf(p.High-p.Low, 0) {
-				series.Intervals = append(series.Intervals, [3]float64{x, safe.Rounded(p.Low, 4), safe.Rounded(p.High, 4)})
+	const digits = 6
+	c := chart{
+		Columns: f.Columns(), XLabel: safe.Text(f.XLabel), YLabel: safe.Text(f.YLabel), SizeAxis: f.SizeAxis, LogX: f.LogX || f.SizeAxis, LogY: f.LogY, Floor: f.Floor,
+		Markers: f.Markers, Scatter: f.Scatter, Steps: f.Steps, Guides: f.Guides, Categories: f.Categories, Timeline: f.Timeline,
+	}
+	var barPlaces [][]float64
+	if f.Categories != nil {
+		barPlaces, c.BarWidth = f.BarPlaces()
+	}
+	for i, s := range f.Series {
+		series := chartSeries{Label: s.Label, Name: s.Name(), Scheme: s.Scheme, Style: s.Style, Intervals: map[int][2]float64{}, Counts: map[int]int{}}
+		for j, p := range s.Points {
+			if barPlaces != nil {
+				p.X = barPlaces[i][j]
 			}
+			series.X, series.Y = append(series.X, safe.Rounded(p.X, 10)), append(series.Y, safe.Rounded(p.Y, digits))
+			if p.High >= p.Low && !math.IsInf(p.High-p.Low, 0) {
+				series.Intervals[j] = [2]float64{safe.Rounded(p.Low, digits), safe.Rounded(p.High, digits)}
+			}
+			if p.Count > 0 {
+				series.Counts[j] = p.Count
+			}
+		}
+		if s.Peak > 0 {
+			series.Peak = []float64{s.Highest().X, s.Peak}
 		}
 		c.Series = append(c.Series, series)
 	}
 	return c
 }
 
-func readUPlot(name string) (string, error) {
-	file, err := uplot.Assets.Open(name)
-	if err != nil {
-		return "", err
-	}
-	data, err := io.ReadAll(file)
-	return string(data), cmp.Or(err, file.Close())
-}
-
-type sensitivityRow struct {
-	ID      string
-	Results []*claims.Result // nil where a variant does not touch the claim
-}
-
-// sensitivityTable has a row per claim and a column per variant.
-func (r *Report) sensitivityTable() (names []string, rows []sensitivityRow) {
-	for _, v := range r.Sensitivity {
-		if !slices.Contains(names, v.Name) {
-			names = append(names, v.Name)
-		}
-	}
-	for i, v := range r.Sensitivity {
-		if len(rows) == 0 || rows[len(rows)-1].ID != v.ID {
-			rows = append(rows, sensitivityRow{v.ID, make([]*claims.Result, len(names))})
-		}
-		rows[len(rows)-1].Results[slices.Index(names, v.Name)] = &r.Sensitivity[i].Result
-	}
-	return names, rows
-}
-
-func (r *Report) tally() string {
-	var parts []string
-	for _, verdict := range []string{claims.Reproduced, claims.SameDirection, claims.NotReproduced, claims.Undecided, claims.NotRun} {
-		if n := len(slices.DeleteFunc(slices.Clone(r.Claims), func(c claims.Result) bool { return c.Verdict != verdict })); n > 0 {
-			parts = append(parts, fmt.Sprint(n, " ", verdict))
-		}
-	}
-	return strings.Join(parts, ", ")
-}
-
-func (r *Report) writeHTML(out io.Writer) error {
-	t, err := template.New("index.html").Funcs(template.FuncMap{
-		"interval": withInterval, "short": short, "text": safe.Text, "class": safe.FileName,
-		"ms": func(seconds float64) string { return short(1e3 * seconds) }, "plus": func(a, b int) int { return a + b },
-	}).ParseFS(page, "page/index.html")
-	library, libraryErr := readUPlot("uPlot.min.js")
-	libraryStyle, libraryStyleErr := readUPlot("uPlot.min.css")
-	script, scriptErr := page.ReadFile("page/report.js")
-	style, styleErr := page.ReadFile("page/report.css")
-	if err := cmp.Or(err, libraryErr, libraryStyleErr, scriptErr, styleErr); err != nil {
-		return err
-	}
-	charts := map[string]chart{}
-	var schemes []figure.Series
-	for _, section := range r.Sections {
+// charts returns those that fit the page, and the schemes in them.
+func (r *Report) charts() (charts map[string]*chart, schemes []figure.Series) {
+	charts = map[string]*chart{}
+	room := mostPoints
+	for section := range r.sections {
 		for _, f := range section.Figures {
-			charts[f.Name] = chartOf(f)
 			for _, s := range f.Series {
+				room -= len(s.Points)
 				if s.Scheme != "" && !slices.ContainsFunc(schemes, func(known figure.Series) bool { return known.Scheme == s.Scheme }) {
-					schemes = append(schemes, s)
+					schemes = append(schemes, figure.Series{Scheme: s.Scheme, Label: figure.SchemeLabel(s.Scheme), Style: s.Style})
+				}
+			}
+			if c := chartOf(f); room >= 0 {
+				charts[f.Name] = &c
+			}
+		}
+		for _, job := range section.Jobs {
+			if t := job.Timeline; t != nil {
+				if room -= 4 * len(t.Bars); room < 0 {
+					t.Bars = nil
 				}
 			}
 		}
 	}
+	return charts, schemes
+}
+
+func (r *Report) writeHTML(out io.Writer) error {
+	charts, schemes := r.charts()
+	t, err := template.New("index.html").Funcs(template.FuncMap{
+		"interval": withInterval, "short": short, "text": safe.Text, "class": safe.FileName, "unit": unitOf, "counted": counted[int],
+		"ms": func(seconds float64) string { return short(1e3 * seconds) }, "plus": func(a, b int) int { return a + b },
+		"isDrawn": func(name string) bool { return charts[name] != nil },
+	}).ParseFS(page, "page/*.html")
+	read := func(name string) string {
+		data, readErr := page.ReadFile("page/" + name)
+		err = cmp.Or(err, readErr)
+		return string(data)
+	}
 	variants, sensitivity := r.sensitivityTable()
-	return t.Execute(out, map[string]any{
-		"Report": r, "Rule": claims.Rule, "Tally": r.tally(), "Charts": charts, "Schemes": schemes, "Variants": variants, "Sensitivity": sensitivity,
-		"Library": template.JS(library), "Script": template.JS(script), "Style": template.CSS(libraryStyle + string(style)),
-	})
+	data := map[string]any{
+		"Report": r, "Rule": claims.Rule, "Tally": r.tally(), "Schemes": schemes, "Variants": variants, "Sensitivity": sensitivity,
+		"RunSets": r.runSets(), "Files": slices.Sorted(maps.Keys(r.tables)), "Data": map[string]any{"charts": charts, "files": r.tables},
+		"Script": template.JS(read("scales.js") + read("chart.js") + read("report.js")), "Style": template.CSS(read("report.css")),
+	}
+	if err != nil {
+		return err
+	}
+	return t.Execute(out, data)
 }

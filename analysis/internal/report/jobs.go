@@ -98,20 +98,24 @@ func (r *Report) jobDetails(g *study.Group, section string) (details []jobDetail
 	return details
 }
 
-func (r *Report) jobRows() (jobs, collectives [][]any) {
-	for _, run := range r.Runs {
-		for _, j := range run.Jobs {
-			row := []any{run.ID, run.SeriesKey(), j.Name}
-			for _, name := range []string{"jobRanks", "jobTime", "jobIdealTime", "jobComputeTime", "jobExposedTime", "jobMessages", "jobBytes"} {
-				row = append(row, j.Scalar(name))
-			}
-			jobs = append(jobs, row)
-			for _, s := range j.Collectives {
-				collectives = append(collectives, []any{run.ID, run.SeriesKey(), j.Name, s.Kind, s.Rank, s.Members, s.Bytes, s.Start, s.Time, math.Round(s.BusBandwidth())})
-			}
+func jobRows(run *study.Run) (rows [][]any) {
+	for _, j := range run.Jobs {
+		row := []any{run.ID, run.SeriesKey(), j.Name}
+		for _, name := range []string{"jobRanks", "jobTime", "jobIdealTime", "jobComputeTime", "jobExposedTime", "jobMessages", "jobBytes"} {
+			row = append(row, j.Scalar(name))
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func collectiveCells(run *study.Run) (rows [][]any) {
+	for _, j := range run.Jobs {
+		for _, s := range j.Collectives {
+			rows = append(rows, []any{run.ID, run.SeriesKey(), j.Name, s.Kind, s.Rank, s.Members, s.Bytes, s.Start, s.Time, math.Round(s.BusBandwidth())})
 		}
 	}
-	return jobs, collectives
+	return rows
 }
 
 // jobTable has a section's jobs for a terminal.

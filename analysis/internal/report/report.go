@@ -16,56 +16,61 @@ import (
 	"github.com/fncc-sim/fncc/analysis/results"
 )
 
-// Section is one setting of one study.
-type Section struct {
-	Title, Facts string
-	Unsteady     string // names the schemes whose backlog is still growing
-	Ranking      *ranking
-	Figures      []*figure.Figure
-	Jobs         []jobDetail
-	group        *study.Group
+// Options are those of the command line.
+type Options struct {
+	study.Options
+	Settings int // of a sweep, that get figures of their own
+	Version  string
 }
 
 // Report is all that index.html shows.
 type Report struct {
-	study.Options
-	Version                   string
-	Runs                      []*study.Run
-	Claims                    []claims.Result
-	Sensitivity               []claims.Variant
-	Sections                  []Section
-	Failures, Warnings, Notes []string
-	timelines                 []*timeline
+	Options
+	Runs               []*study.Run
+	Claims             []claims.Result
+	Sensitivity        []claims.Variant
+	Chapters           []*Chapter
+	Failures, Warnings []string
+	timelines          []*timeline
+	tables             map[string]string // the CSV files that the page carries, by name
 }
 
 // ErrNothingToShow means that the report has no figure and no measured claim.
 var ErrNothingToShow = errors.New("there is nothing to show")
 
 // Write reads the results and writes the report. With ErrNothingToShow the report says why.
-func Write(files *source.Source, folder *safe.Folder, options study.Options, version string) (*Report, error) {
-	r := &Report{Options: options, Version: version}
-	err := folder.WriteCSV("flows.csv", strings.Split("run,cc,workload,src,dst,bytes,start_s,fct_s,slowdown", ","), func(table *safe.CSV) {
-		options.Flow = func(run *study.Run, f study.Flow) {
-			table.Row(run.ID, run.Scheme(), run.Var("workload"), f.Src, f.Dst, f.Bytes, f.Start, f.FCT, safe.Rounded(f.Slowdown, 12))
-		}
-		r.Runs = study.Load(files, options)
-	})
-	if err != nil {
+func Write(files *source.Source, folder *safe.Folder, options Options) (*Report, error) {
+	runs, measure := study.Survey(files, options.Options)
+	r := &Report{Options: options, Runs: runs, tables: map[string]string{}}
+	if err := r.writeFlows(folder, measure); err != nil {
 		return nil, err
 	}
 	r.analyse(files)
 	var figures []*figure.Figure
-	for _, s := range r.Sections {
+	for s := range r.sections {
 		figures = append(figures, s.Figures...)
 	}
-	figure.AssignNames(figures, "flows", "claims", "ranking", "operations", "sensitivity", "jobs", "collectives")
+	figure.AssignNames(figures, "flows", "runs", "claims", "ranking", "operations", "sensitivity", "jobs", "collectives", "losses")
+	figure.AssignStyles(figures)
 	if err := cmp.Or(figure.WriteAll(folder, figures), r.writeTables(folder), r.writeTimelines(folder), folder.Write("index.html", r.writeHTML)); err != nil {
 		return nil, err
 	}
-	if err = folder.RemoveStale(); err == nil && len(figures)+len(r.Sensitivity) == 0 {
+	err := folder.RemoveStale()
+	if err == nil && len(figures)+len(r.Sensitivity) == 0 {
 		err = ErrNothingToShow
 	}
 	return r, err
+}
+
+// sections yields the overviews of all chapters, and then their settings.
+func (r *Report) sections(yield func(*Section) bool) {
+	var overviews, settings []*Section
+	for _, c := range r.Chapters {
+		if settings = append(settings, c.Settings...); c.Overview != nil {
+			overviews = append(overviews, c.Overview)
+		}
+	}
+	slices.Values(append(overviews, settings...))(yield)
 }
 
 // paperOrder lists the experiments as the paper presents them.
@@ -88,43 +93,7 @@ func (r *Report) analyse(files *source.Source) {
 	}
 	r.addOtherModels(files)
 	warnings, failures := files.Problems()
-	r.Failures, r.Warnings = failures, slices.Concat(warnings, apart, storedWarnings(r.Runs), r.Warnings)
-}
-
-func (r *Report) addSection(s Section) {
-	s.Figures = slices.DeleteFunc(s.Figures, func(f *figure.Figure) bool { return len(f.Series) == 0 })
-	for _, f := range s.Figures {
-		f.Name = s.Title + "-" + f.Name
-	}
-	if len(s.Figures) > 0 || s.group != nil {
-		r.Sections = append(r.Sections, s)
-	}
-}
-
-func (r *Report) addStudy(s *study.Study) {
-	for _, g := range s.Groups {
-		section := Section{Title: strings.TrimSuffix(s.Title+", "+g.Setting, ", "), Facts: r.describeGroup(s, g), Unsteady: growingBacklogs(g), group: g}
-		timelines := r.seriesFigures(g)
-		for _, c := range g.Cells {
-			timelines = append(timelines, traceFigures(c.Runs[0])...)
-		}
-		section.Figures, section.Ranking = r.slowdownFigures(g), rank(g, criteria)
-		section.Figures = append(section.Figures, operationFigures(g)...)
-		if jobs := jobCriteria(g); len(jobs) > 0 {
-			section.Ranking, section.Jobs = rankBestFirst(g, slices.Concat(jobs, criteria[:1], criteria[3:5], pathCriteria[2:])), r.jobDetails(g, section.Title)
-			section.Figures = append(barFigures(g, jobs), section.Figures...)
-		} else if comparesBalancers(g) {
-			if section.Ranking = rankBestFirst(g, slices.Concat(meanSlowdown, criteria[:3], pathCriteria)); len(g.Cells) > maxCurves {
-				section.Figures = nil
-			}
-			section.Figures = append(barFigures(g, slices.Concat(meanSlowdown, pathCriteria)), section.Figures...)
-		}
-		if section.Figures = append(section.Figures, timelines...); !isStatistical(g) && len(section.Jobs) == 0 { // few flows tell most by their course
-			section.Figures = slices.Concat(timelines, section.Figures[:len(section.Figures)-len(timelines)])
-		}
-		r.addSection(section)
-	}
-	r.addSection(Section{Title: s.Title + ", all rates", Figures: rateSweepFigures(s)})
+	r.Failures, r.Warnings = failures, slices.Concat(warnings, apart, study.StoredWarnings(r.Runs), r.Warnings)
 }
 
 // addOtherModels draws the first results of runs that are not ours.
@@ -143,9 +112,20 @@ func (r *Report) addOtherModels(files *source.Source) {
 	for _, path := range slices.Compact(paths) {
 		files.Read(path, collector.Handler(func(run *results.Run) bool { return foreign[study.Key(run)] }))
 	}
-	facts := fmt.Sprintf("%d runs without this project's results.", len(foreign))
+	facts := counted(len(foreign), "run") + " without this project's results."
 	if collector.LeftOut > 0 {
-		facts += fmt.Sprintf(" %d more results are not drawn; fncc-analyze plot draws any.", collector.LeftOut)
+		facts += fmt.Sprintf(" Not drawn: %s; fncc-analyze plot draws any.", counted(collector.LeftOut, "more result"))
 	}
-	r.addSection(Section{Title: "Other models", Facts: facts, Figures: collector.Figures()})
+	if section := (&Section{Title: "Other models", Figures: collector.Figures()}); len(section.Figures) > 0 {
+		section.nameFigures()
+		r.addChapter(&Chapter{Title: section.Title, Facts: facts, Overview: section})
+	}
+}
+
+// counted writes a number with its noun.
+func counted[N int | float64](n N, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%.0f %ss", float64(n), noun)
 }

@@ -20,9 +20,10 @@ const (
 	drawnRanks      = 16
 )
 
+// kindColors are pale, so that none is taken for a scheme's.
 var kindColors = map[string]string{
-	"compute": "#777777", "send": "#E69F00", "receive": "#F0E442", "all-reduce": "#0072B2", "all-gather": "#56B4E9",
-	"reduce-scatter": "#009E73", "all-to-all": "#D55E00",
+	"compute": "#C4C4C4", "send": "#FDD49E", "receive": "#F5EF8A", "all-reduce": "#B5A8E0", "all-gather": "#A8E0DA",
+	"reduce-scatter": "#CBE39A", "all-to-all": "#F7B3B0",
 }
 
 type bar struct {
@@ -64,7 +65,7 @@ func newTimeline(spans []study.Span) *timeline {
 	}
 	for _, s := range spans {
 		if place, drawn := slices.BinarySearch(ranks, s.Rank); drawn {
-			t.Legend[s.Kind] = cmp.Or(kindColors[s.Kind], "#CC79A7")
+			t.Legend[s.Kind] = cmp.Or(kindColors[s.Kind], "#E5C9A9")
 			row := &rows[2*place+1]
 			if s.Kind == "compute" {
 				row = &rows[2*place]

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+
+	"github.com/fncc-sim/fncc/analysis/results"
 )
 
 var fixed = []float64{1, 1.2, 1.25, 1.9, 2.5, 3.75, 4, 8.5, 16, 41}
@@ -42,4 +44,26 @@ func TestThinningKeepsPeaksInBoundedMemory(t *testing.T) {
 	for x, y := range spikes {
 		assert.Contains(t, points, Point{float64(x), y})
 	}
+}
+
+func TestThinningKeepsTheSharesOfCategories(t *testing.T) {
+	curve := Thinner{Categories: true}
+	for i := range 100_000 {
+		curve.Add(float64(i), float64(min(1, i%8))) // 0 comes with a period that divides every span
+	}
+	zeros := 0.0
+	for _, p := range curve.Points() {
+		zeros += (1 - p.Y) / float64(len(curve.Points()))
+	}
+	assert.InDelta(t, 0.125, zeros, 0.02)
+	assert.Equal(t, "a random one of every 64 values", curve.Thinning())
+}
+
+func TestHistogramsWithOtherBinsPool(t *testing.T) {
+	var h Histogram
+	for _, top := range []float64{2, 4} { // 1 evenly from 0 to 2, and 1 from 0 to 4
+		h.Add(&results.Statistic{Fields: map[string]float64{"count": 1, "max": top}, Bins: []results.Bin{{Lower: math.Inf(-1)}, {Value: 1}, {Lower: top}}})
+	}
+	assert.Equal(t, []Point{{2, 0.75}, {4, 1}}, h.CDF())
+	assert.Equal(t, 3.0, h.Percentile(87.5))
 }

@@ -25,6 +25,7 @@ type SizeClass struct{ Mean, P99 float64 }
 // Flow is one flow. FCT and Slowdown are NaN if it is unfinished.
 type Flow struct {
 	Src, Dst, Bytes, Start, FCT, Slowdown float64
+	Number, Priority, Paused              float64 // NaN if they were not recorded
 }
 
 // Bucket summarises the slowdowns of the finished flows in a range of sizes.
@@ -64,11 +65,15 @@ const (
 	kind
 	operationTime
 	operationIdeal
+	number
+	priority
+	paused
 )
 
 var columnNames = []string{
 	"flowSrc:vector", "flowDst:vector", "flowBytes:vector", "flowFct:vector", "flowIdealFct:vector",
 	"operationKind:vector", "operationTime:vector", "operationIdealTime:vector",
+	"flowId:vector", "flowPriority:vector", "flowPausedTime:vector",
 }
 
 // readVectors reads the run's own vectors, in a file that may hold other runs too.
@@ -83,7 +88,7 @@ func (l *loader) readVectors(r *Run, sink func(*results.Vector) func(results.Sam
 	}
 }
 
-func (l *loader) measure(r *Run) {
+func (l *loader) measure(r *Run, see func(*Run, []Flow)) {
 	columns, starts := make([][]float64, len(columnNames)), make([][]float64, len(columnNames))
 	l.readVectors(r, func(v *results.Vector) func(results.Sample) {
 		i := slices.Index(columnNames, v.Name)
@@ -100,12 +105,23 @@ func (l *loader) measure(r *Run) {
 		return len(slices.MinFunc(columns[first:last+1], func(a, b []float64) int { return len(a) - len(b) }))
 	}
 	flows := make([]Flow, shortest(src, idealFCT))
+	optional := func(column, i int, otherwise float64) float64 {
+		if i < len(columns[column]) {
+			return columns[column][i]
+		}
+		return otherwise
+	}
+	neverPaused := math.NaN()
+	if r.Scalar("pauseFrames") == 0 {
+		neverPaused = 0
+	}
 	for i := range flows {
-		flows[i] = Flow{columns[src][i], columns[dst][i], columns[size][i], starts[size][i], columns[fct][i], columns[fct][i] / columns[idealFCT][i]}
-		if l.Flow != nil {
-			l.Flow(r, flows[i])
+		flows[i] = Flow{
+			columns[src][i], columns[dst][i], columns[size][i], starts[size][i], columns[fct][i], columns[fct][i] / columns[idealFCT][i],
+			optional(number, i, math.NaN()), optional(priority, i, r.Scalar("defaultPriority")), optional(paused, i, neverPaused),
 		}
 	}
+	see(r, flows)
 	if started := r.Scalar("flowsStarted"); len(flows) > 0 && float64(len(flows)) < started {
 		r.Incomplete = fmt.Sprintf("its vector file holds only %d of its %.0f flows", len(flows), started)
 	}

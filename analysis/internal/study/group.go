@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/fncc-sim/fncc/analysis/internal/stats"
@@ -134,7 +135,54 @@ func (s *Study) add(r *Run) bool {
 	return true
 }
 
-func byRunNumber(a, b *Run) int { return NaturalCompare(a.Var("runnumber"), b.Var("runnumber")) }
+func byRunNumber(a, b *Run) int {
+	x, y := a.Var("runnumber"), b.Var("runnumber")
+	return cmp.Or(cmp.Compare(len(x), len(y)), cmp.Compare(x, y))
+}
+
+// Runs lists all runs of the group.
+func (g *Group) Runs() (runs []*Run) {
+	for _, c := range g.Cells {
+		runs = append(runs, c.Runs...)
+	}
+	return runs
+}
+
+// Runs lists all runs of the study.
+func (s *Study) Runs() (runs []*Run) {
+	for _, g := range s.Groups {
+		runs = append(runs, g.Runs()...)
+	}
+	return runs
+}
+
+// Swept lists the variables that tell the study's settings apart. The scheme and its kin are none of them.
+func (s *Study) Swept() []string {
+	return Varying(s.Runs(), s.first.seriesVariables(), Variables(s.Runs()))
+}
+
+// Repetitions returns how many each setting is meant to have.
+func (s *Study) Repetitions() int {
+	planned, _ := strconv.Atoi(s.first.Option("repeat"))
+	for _, g := range s.Groups {
+		for _, c := range g.Cells {
+			planned = max(planned, len(c.Runs))
+		}
+	}
+	return planned
+}
+
+// Planned returns how many runs the config has. Older files do not say, and then those that it has seen give a lower bound.
+func (s *Study) Planned() (planned int) {
+	for _, r := range s.Runs() {
+		stated, _ := strconv.Atoi(r.Identity["runsInConfig"])
+		number, _ := strconv.Atoi(r.Var("runnumber"))
+		repeat, _ := strconv.Atoi(r.Option("repeat"))
+		repeat = max(1, repeat)
+		planned = max(planned, stated, (number/repeat+1)*repeat)
+	}
+	return planned
+}
 
 func (s *Study) sort() {
 	for _, g := range s.Groups {

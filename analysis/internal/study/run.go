@@ -8,11 +8,17 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/fncc-sim/fncc/analysis/internal/source"
+	"github.com/fncc-sim/fncc/analysis/internal/stats"
 	"github.com/fncc-sim/fncc/analysis/results"
+)
+
+// The names of our histograms.
+const (
+	RTTHistogram   = "rtt:histogram"
+	QueueHistogram = "queueLength:histogram"
 )
 
 // Run is a run of any model. The fields from Identity on are set only for ours.
@@ -21,19 +27,22 @@ type Run struct {
 	Files      []string
 	Incomplete string // why the run is left out, if it is
 
-	Identity   map[string]string  // version, simulator, scheme, seed, and digests of parameters and flows
-	Scalars    map[string]float64 // the controller's
-	Parameters [][2]string
-	PortPeaks  map[string]float64
-	Flows      FlowSummary
-	Operations []Operation
-	Jobs       []*Job
-	Series     []*Series
-	Onset      float64 // when the second flow starts, in a run of few flows; else NaN
-	SharedFor  float64 // for how long more than one flow sends, in a run of few flows
-	Fairness   float64 // the lowest Jain index over the phases; NaN if it cannot be told
+	Identity    map[string]string  // version, simulator, scheme, seed, and digests of parameters and flows
+	Scalars     map[string]float64 // the controller's
+	Parameters  [][2]string
+	PortPeaks   map[string]float64
+	PortScalars map[string]map[string]float64 // by name and module: those that a port records only if they are above 0
+	RTT, Queue  stats.Histogram               // the second pools all switch ports
+	Flows       FlowSummary
+	Operations  []Operation
+	Jobs        []*Job
+	Series      []*Series
+	Onset       float64 // when the second flow starts, in a run of few flows; else NaN
+	SharedFor   float64 // for how long more than one flow sends, in a run of few flows
+	Fairness    float64 // the lowest Jain index over the phases; NaN if it cannot be told
 
 	controller string
+	early      []results.Scalar // that may be the controller's, before it is known
 	vectorFile string
 	hasSeries  bool
 }
@@ -80,6 +89,14 @@ func (r *Run) Warnings() (warnings []string) {
 	}
 }
 
+// Option returns the value of a key of the run's config, without quotes.
+func (r *Run) Option(key string) string {
+	if at := slices.IndexFunc(r.Config, func(entry [2]string) bool { return entry[0] == key }); at >= 0 {
+		return results.Unquote(r.Config[at][1])
+	}
+	return ""
+}
+
 // Seed returns the run's seed set.
 func (r *Run) Seed() string { return cmp.Or(r.Identity["seed"], r.Var("seedset")) }
 
@@ -116,54 +133,6 @@ func (r *Run) Title() string {
 	return strings.Join(strings.Fields(strings.Join(words, " ")), " ")
 }
 
-func shellWord(s string) string {
-	if s != "" && strings.Trim(s, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_./=") == "" {
-		return s
-	}
-	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
-}
-
-// Program returns the command that made the run.
-func (r *Run) Program() string {
-	if r.Identity["simulator"] == "engine" {
-		return "fncc-sim"
-	}
-	return "opp_run"
-}
-
-// Command returns what repeats the run, from the folder in which it was started.
-func (r *Run) Command() string {
-	words := []string{r.Program(), "-f", r.Var("inifile"), "-c", r.Var("configname"), "-r", r.Var("runnumber")}
-	typed, _ := strconv.Atoi(r.Var("typedoptions"))
-	switch {
-	case r.Var("hpccconfig") != "" && len(r.Jobs) == 0:
-		words = []string{"fncc-sim", "--hpcc-config", r.Var("hpccconfig"), "--cc", r.Scheme(), "--seed-set=" + r.Seed()}
-	case r.Var("inifile") == "":
-		return ""
-	case r.Identity["simulator"] != "engine":
-		typed = r.overridingOptions()
-	}
-	for _, entry := range r.Config[:min(max(typed, 0), len(r.Config))] {
-		words = append(words, "--"+entry[0]+"="+entry[1])
-	}
-	for i := range words {
-		words[i] = shellWord(words[i])
-	}
-	return strings.Join(words, " ")
-}
-
-// overridingOptions covers what may have been typed after opp_run, which does not
-// mark it: those options head the config, sorted by key. Repeating one more does no harm.
-func (r *Run) overridingOptions() (count int) {
-	for count < len(r.Config) && (count == 0 || r.Config[count-1][0] < r.Config[count][0]) {
-		if key := r.Config[count][0]; slices.Contains([]string{"load-libs", "ned-path", "description", "extends", "repeat"}, key) {
-			break
-		}
-		count++
-	}
-	return count
-}
-
 // loader reads the files in two steps: headers and scalars of all, then the vectors of one run at a time.
 type loader struct {
 	*source.Source
@@ -177,23 +146,31 @@ type Options struct {
 	BucketEdges []float64 // upper ends in bytes, rising; one more bucket holds the rest
 	Percentiles []float64
 	Warmup      float64 // seconds; flows that start earlier are left out of the statistics
-	// Flow is called for every flow of every run of ours. It may be nil.
-	Flow func(*Run, Flow)
 }
 
 // Load reads all runs of a source.
 func Load(files *source.Source, options Options) []*Run {
+	runs, measure := Survey(files, options)
+	measure(func(*Run, []Flow) {})
+	return runs
+}
+
+// Survey is the first step of Load. The second, measure, shows all flows of each run of ours to a function that must not keep them.
+func Survey(files *source.Source, options Options) (runs []*Run, measure func(func(*Run, []Flow))) {
 	l := &loader{Source: files, Options: options, byID: map[string]*Run{}}
 	for _, path := range files.Files {
 		l.survey(path)
 	}
+	return l.runs, l.measureAll
+}
+
+func (l *loader) measureAll(see func(*Run, []Flow)) {
 	for _, r := range l.runs {
 		if r.IsOurs() {
-			l.measure(r)
+			l.measure(r, see)
 		}
 		r.Incomplete = cmp.Or(l.damage(r), r.Incomplete)
 	}
-	return l.runs
 }
 
 // Key joins a run's files by its ID. Runs of one ID that clearly differ stay
@@ -205,7 +182,10 @@ func Key(header *results.Run) string {
 func (l *loader) runOf(header *results.Run) *Run {
 	key := Key(header)
 	if l.byID[key] == nil {
-		l.byID[key] = &Run{Run: header, Scalars: map[string]float64{}, PortPeaks: map[string]float64{}, Onset: math.NaN(), Fairness: math.NaN()}
+		l.byID[key] = &Run{
+			Run: header, Scalars: map[string]float64{}, PortPeaks: map[string]float64{}, PortScalars: map[string]map[string]float64{},
+			Onset: math.NaN(), Fairness: math.NaN(),
+		}
 		l.runs = append(l.runs, l.byID[key])
 	}
 	return l.byID[key]
@@ -228,6 +208,13 @@ func (l *loader) survey(path string) {
 			}
 		},
 		Scalar: func(s *results.Scalar) { runs[s.Run].addScalar(s) },
+		Statistic: func(s *results.Statistic) {
+			if r = runs[s.Run]; s.Name == RTTHistogram {
+				r.RTT.Add(s)
+			} else if s.Name == QueueHistogram {
+				r.Queue.Add(s)
+			}
+		},
 		Vector: func(v *results.Vector) func(results.Sample) {
 			r = runs[v.Run]
 			if v.Name == "flowIdealFct:vector" {
@@ -244,16 +231,30 @@ func (r *Run) addScalar(s *results.Scalar) {
 	switch s.Name {
 	case "flowsStarted":
 		r.controller = s.Module
+		for _, early := range r.early {
+			if early.Module == r.controller {
+				r.Scalars[early.Name] = early.Value
+			}
+		}
+		r.early = nil
 	case "peakQueue":
 		r.PortPeaks[s.Module] = s.Value
 	case "runComplete":
 		r.Identity = s.Attributes
+	}
+	if strings.HasPrefix(s.Name, "port") {
+		if r.PortScalars[s.Name] == nil {
+			r.PortScalars[s.Name] = map[string]float64{}
+		}
+		r.PortScalars[s.Name][s.Module] = s.Value
 	}
 	if strings.HasPrefix(s.Name, "job") {
 		r.addJobScalar(s)
 	}
 	if s.Module == r.controller {
 		r.Scalars[s.Name] = s.Value
+	} else if r.controller == "" && len(r.early) < 1000 && !strings.HasSuffix(s.Module, "]") {
+		r.early = append(r.early, *s)
 	}
 }
 

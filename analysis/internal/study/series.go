@@ -34,10 +34,11 @@ type Series struct {
 	Path, Module   string // with and without the network's name
 	Name, Unit     string
 	Whole, CloseUp stats.Thinner
-	SlowedAt       float64 // the first time from the onset on with a value below 85% of the highest before
-	SharedMean     float64 // the mean while more than one flow sends
-	LastPositive   float64 // the latest value above 0
-	FairFrom       float64 // of a throughput: see settling
+	Smoothed       stats.Thinner // of a throughput while two flows send: the mean that settling judges
+	SlowedAt       float64       // the first time from the onset on with a value below 85% of the highest before
+	SharedMean     float64       // the mean while more than one flow sends
+	LastPositive   float64       // the latest value above 0
+	FairFrom       float64       // of a throughput: see settling
 
 	highest      float64
 	recent       []float64
@@ -106,6 +107,7 @@ func (l *loader) readSeries(r *Run, flows []Flow) {
 			sums: make([]float64, len(active)), counts: make([]float64, len(active)),
 		}
 		_, s.Module, _ = strings.Cut(v.Module, ".")
+		s.Whole.Categories = strings.HasSuffix(s.Name, "/hop")
 		r.Series = append(r.Series, s)
 		previous, settles := 0, settling{share: gbps * 1e9 / 2}
 		return func(sample results.Sample) {
@@ -119,6 +121,7 @@ func (l *loader) readSeries(r *Run, flows []Flow) {
 			}
 			if s.Name == "throughput" && active[previous] == 2 {
 				s.FairFrom = settles.add(at, sample.Value)
+				s.Smoothed.Add(at, settles.mean())
 			}
 			s.add(at, sample.Value, r.Onset)
 		}

@@ -22,6 +22,11 @@ type settling struct {
 	since  float64 // 0 while it is not fair
 }
 
+// FairBand returns the throughputs between which one of two flows counts as fair, on a link of some rate.
+func FairBand(rate float64) []float64 { return []float64{fairLow * rate / 2, fairHigh * rate / 2} }
+
+func (s *settling) mean() float64 { return s.sum / float64(len(s.recent)) }
+
 // add takes the next sample, and returns that time, or infinity if the throughput is not fair now.
 func (s *settling) add(at, value float64) float64 {
 	s.recent, s.sum = append(s.recent, stats.Point{X: at, Y: value}), s.sum+value
@@ -29,7 +34,7 @@ func (s *settling) add(at, value float64) float64 {
 		s.sum -= s.recent[0].Y
 		s.recent, s.full = s.recent[1:], true
 	}
-	if mean := s.sum / float64(len(s.recent)); !s.full || mean < fairLow*s.share || mean > fairHigh*s.share {
+	if mean := s.mean(); !s.full || mean < fairLow*s.share || mean > fairHigh*s.share {
 		s.since = 0
 		return math.Inf(1)
 	}

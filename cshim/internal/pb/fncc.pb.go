@@ -828,6 +828,7 @@ type Results struct {
 	Scalars       []*Results_Scalar      `protobuf:"bytes,1,rep,name=scalars,proto3" json:"scalars,omitempty"`
 	Remarks       []string               `protobuf:"bytes,2,rep,name=remarks,proto3" json:"remarks,omitempty"`
 	Fault         string                 `protobuf:"bytes,3,opt,name=fault,proto3" json:"fault,omitempty"` // a broken invariant
+	Histograms    []*Results_Histogram   `protobuf:"bytes,4,rep,name=histograms,proto3" json:"histograms,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -881,6 +882,13 @@ func (x *Results) GetFault() string {
 		return x.Fault
 	}
 	return ""
+}
+
+func (x *Results) GetHistograms() []*Results_Histogram {
+	if x != nil {
+		return x.Histograms
+	}
+	return nil
 }
 
 type Catalog_Scheme struct {
@@ -1208,6 +1216,146 @@ func (x *Results_Scalar) GetAttributes() []*Results_Attribute {
 	return nil
 }
 
+type Results_Histogram struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Module        string                 `protobuf:"bytes,1,opt,name=module,proto3" json:"module,omitempty"`
+	Name          string                 `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	Unit          string                 `protobuf:"bytes,3,opt,name=unit,proto3" json:"unit,omitempty"`
+	Weighted      bool                   `protobuf:"varint,4,opt,name=weighted,proto3" json:"weighted,omitempty"`
+	Count         int64                  `protobuf:"varint,5,opt,name=count,proto3" json:"count,omitempty"`
+	Min           float64                `protobuf:"fixed64,6,opt,name=min,proto3" json:"min,omitempty"`
+	Max           float64                `protobuf:"fixed64,7,opt,name=max,proto3" json:"max,omitempty"`
+	Weight        float64                `protobuf:"fixed64,8,opt,name=weight,proto3" json:"weight,omitempty"`
+	SquareWeight  float64                `protobuf:"fixed64,9,opt,name=square_weight,json=squareWeight,proto3" json:"square_weight,omitempty"`
+	Sum           float64                `protobuf:"fixed64,10,opt,name=sum,proto3" json:"sum,omitempty"`
+	SquareSum     float64                `protobuf:"fixed64,11,opt,name=square_sum,json=squareSum,proto3" json:"square_sum,omitempty"`
+	Edges         []float64              `protobuf:"fixed64,12,rep,packed,name=edges,proto3" json:"edges,omitempty"` // one more than bins
+	Bins          []float64              `protobuf:"fixed64,13,rep,packed,name=bins,proto3" json:"bins,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Results_Histogram) Reset() {
+	*x = Results_Histogram{}
+	mi := &file_fncc_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Results_Histogram) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Results_Histogram) ProtoMessage() {}
+
+func (x *Results_Histogram) ProtoReflect() protoreflect.Message {
+	mi := &file_fncc_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Results_Histogram.ProtoReflect.Descriptor instead.
+func (*Results_Histogram) Descriptor() ([]byte, []int) {
+	return file_fncc_proto_rawDescGZIP(), []int{9, 2}
+}
+
+func (x *Results_Histogram) GetModule() string {
+	if x != nil {
+		return x.Module
+	}
+	return ""
+}
+
+func (x *Results_Histogram) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Results_Histogram) GetUnit() string {
+	if x != nil {
+		return x.Unit
+	}
+	return ""
+}
+
+func (x *Results_Histogram) GetWeighted() bool {
+	if x != nil {
+		return x.Weighted
+	}
+	return false
+}
+
+func (x *Results_Histogram) GetCount() int64 {
+	if x != nil {
+		return x.Count
+	}
+	return 0
+}
+
+func (x *Results_Histogram) GetMin() float64 {
+	if x != nil {
+		return x.Min
+	}
+	return 0
+}
+
+func (x *Results_Histogram) GetMax() float64 {
+	if x != nil {
+		return x.Max
+	}
+	return 0
+}
+
+func (x *Results_Histogram) GetWeight() float64 {
+	if x != nil {
+		return x.Weight
+	}
+	return 0
+}
+
+func (x *Results_Histogram) GetSquareWeight() float64 {
+	if x != nil {
+		return x.SquareWeight
+	}
+	return 0
+}
+
+func (x *Results_Histogram) GetSum() float64 {
+	if x != nil {
+		return x.Sum
+	}
+	return 0
+}
+
+func (x *Results_Histogram) GetSquareSum() float64 {
+	if x != nil {
+		return x.SquareSum
+	}
+	return 0
+}
+
+func (x *Results_Histogram) GetEdges() []float64 {
+	if x != nil {
+		return x.Edges
+	}
+	return nil
+}
+
+func (x *Results_Histogram) GetBins() []float64 {
+	if x != nil {
+		return x.Bins
+	}
+	return nil
+}
+
 var File_fncc_proto protoreflect.FileDescriptor
 
 const file_fncc_proto_rawDesc = "" +
@@ -1315,11 +1463,14 @@ const file_fncc_proto_rawDesc = "" +
 	"\vinterrupted\x18\x02 \x01(\bR\vinterrupted\x12\x1b\n" +
 	"\tin_flight\x18\x03 \x01(\x03R\binFlight\x12\x1c\n" +
 	"\tsimulator\x18\x04 \x01(\tR\tsimulator\x12\x10\n" +
-	"\x03now\x18\x05 \x01(\x03R\x03now\"\xac\x02\n" +
+	"\x03now\x18\x05 \x01(\x03R\x03now\"\xa4\x05\n" +
 	"\aResults\x121\n" +
 	"\ascalars\x18\x01 \x03(\v2\x17.fncc.pb.Results.ScalarR\ascalars\x12\x18\n" +
 	"\aremarks\x18\x02 \x03(\tR\aremarks\x12\x14\n" +
-	"\x05fault\x18\x03 \x01(\tR\x05fault\x1a5\n" +
+	"\x05fault\x18\x03 \x01(\tR\x05fault\x12:\n" +
+	"\n" +
+	"histograms\x18\x04 \x03(\v2\x1a.fncc.pb.Results.HistogramR\n" +
+	"histograms\x1a5\n" +
 	"\tAttribute\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value\x1a\x86\x01\n" +
@@ -1329,7 +1480,23 @@ const file_fncc_proto_rawDesc = "" +
 	"\x05value\x18\x03 \x01(\x01R\x05value\x12:\n" +
 	"\n" +
 	"attributes\x18\x04 \x03(\v2\x1a.fncc.pb.Results.AttributeR\n" +
-	"attributesB.H\x03Z*github.com/fncc-sim/fncc/cshim/internal/pbb\x06proto3"
+	"attributes\x1a\xb9\x02\n" +
+	"\tHistogram\x12\x16\n" +
+	"\x06module\x18\x01 \x01(\tR\x06module\x12\x12\n" +
+	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +
+	"\x04unit\x18\x03 \x01(\tR\x04unit\x12\x1a\n" +
+	"\bweighted\x18\x04 \x01(\bR\bweighted\x12\x14\n" +
+	"\x05count\x18\x05 \x01(\x03R\x05count\x12\x10\n" +
+	"\x03min\x18\x06 \x01(\x01R\x03min\x12\x10\n" +
+	"\x03max\x18\a \x01(\x01R\x03max\x12\x16\n" +
+	"\x06weight\x18\b \x01(\x01R\x06weight\x12#\n" +
+	"\rsquare_weight\x18\t \x01(\x01R\fsquareWeight\x12\x10\n" +
+	"\x03sum\x18\n" +
+	" \x01(\x01R\x03sum\x12\x1d\n" +
+	"\n" +
+	"square_sum\x18\v \x01(\x01R\tsquareSum\x12\x14\n" +
+	"\x05edges\x18\f \x03(\x01R\x05edges\x12\x12\n" +
+	"\x04bins\x18\r \x03(\x01R\x04binsB.H\x03Z*github.com/fncc-sim/fncc/cshim/internal/pbb\x06proto3"
 
 var (
 	file_fncc_proto_rawDescOnce sync.Once
@@ -1344,7 +1511,7 @@ func file_fncc_proto_rawDescGZIP() []byte {
 }
 
 var file_fncc_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_fncc_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
+var file_fncc_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
 var file_fncc_proto_goTypes = []any{
 	(Node_Kind)(0),            // 0: fncc.pb.Node.Kind
 	(*Catalog)(nil),           // 1: fncc.pb.Catalog
@@ -1364,6 +1531,7 @@ var file_fncc_proto_goTypes = []any{
 	(*Built_Override)(nil),    // 15: fncc.pb.Built.Override
 	(*Results_Attribute)(nil), // 16: fncc.pb.Results.Attribute
 	(*Results_Scalar)(nil),    // 17: fncc.pb.Results.Scalar
+	(*Results_Histogram)(nil), // 18: fncc.pb.Results.Histogram
 }
 var file_fncc_proto_depIdxs = []int32{
 	11, // 0: fncc.pb.Catalog.schemes:type_name -> fncc.pb.Catalog.Scheme
@@ -1379,14 +1547,15 @@ var file_fncc_proto_depIdxs = []int32{
 	14, // 10: fncc.pb.Built.vectors:type_name -> fncc.pb.Built.Vector
 	15, // 11: fncc.pb.Built.overrides:type_name -> fncc.pb.Built.Override
 	17, // 12: fncc.pb.Results.scalars:type_name -> fncc.pb.Results.Scalar
-	2,  // 13: fncc.pb.Parameters.ValuesEntry.value:type_name -> fncc.pb.Value
-	3,  // 14: fncc.pb.Setup.ModulesEntry.value:type_name -> fncc.pb.Parameters
-	16, // 15: fncc.pb.Results.Scalar.attributes:type_name -> fncc.pb.Results.Attribute
-	16, // [16:16] is the sub-list for method output_type
-	16, // [16:16] is the sub-list for method input_type
-	16, // [16:16] is the sub-list for extension type_name
-	16, // [16:16] is the sub-list for extension extendee
-	0,  // [0:16] is the sub-list for field type_name
+	18, // 13: fncc.pb.Results.histograms:type_name -> fncc.pb.Results.Histogram
+	2,  // 14: fncc.pb.Parameters.ValuesEntry.value:type_name -> fncc.pb.Value
+	3,  // 15: fncc.pb.Setup.ModulesEntry.value:type_name -> fncc.pb.Parameters
+	16, // 16: fncc.pb.Results.Scalar.attributes:type_name -> fncc.pb.Results.Attribute
+	17, // [17:17] is the sub-list for method output_type
+	17, // [17:17] is the sub-list for method input_type
+	17, // [17:17] is the sub-list for extension type_name
+	17, // [17:17] is the sub-list for extension extendee
+	0,  // [0:17] is the sub-list for field type_name
 }
 
 func init() { file_fncc_proto_init() }
@@ -1400,7 +1569,7 @@ func file_fncc_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fncc_proto_rawDesc), len(file_fncc_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   17,
+			NumMessages:   18,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

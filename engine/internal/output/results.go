@@ -76,6 +76,28 @@ func (f *File) WriteScalar(network string, s fabric.Scalar) {
 	}
 }
 
+// WriteHistogram writes a histogram of a network, or without its bins only its fields.
+func (f *File) WriteHistogram(network string, h *fabric.Histogram, withBins bool) {
+	f.Line("statistic", network+"."+h.Module, h.Name)
+	names := []string{"count", "mean", "stddev", "min", "max", "sum", "sqrsum"}
+	values := []float64{float64(h.Count), h.Sum / h.Weight, h.StandardDeviation(), h.Min, h.Max, h.Sum, h.SquareSum}
+	if h.Weighted {
+		names = append(names[:5], "weights", "weightedSum", "sqrSumWeights", "weightedSqrSum")
+		values = append(values[:5], h.Weight, h.Sum, h.SquareWeight, h.SquareSum)
+	}
+	for i, name := range names {
+		f.Line("field", name, string(appendNumber(nil, values[i])))
+	}
+	if f.Line("attr", "unit", h.Unit); !withBins {
+		return
+	}
+	weights := slices.Concat([]float64{0}, h.Bins, []float64{0}) // with the underflows and the overflows
+	for i, edge := range slices.Concat([]float64{math.Inf(-1)}, h.Edges) {
+		line := appendNumber(append(f.buffer.AvailableBuffer(), "bin\t"...), edge)
+		f.Add(append(appendNumber(append(line, '\t'), weights[i]), '\n'))
+	}
+}
+
 // appendNumber writes as C's %.14g does.
 func appendNumber(out []byte, x float64) []byte {
 	switch {

@@ -92,7 +92,7 @@ func (s *Study) Prepare(number int) (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	job := &Job{NetworkName: built.Name, Header: headerOf(r), Parameters: built.Parameters, Enabled: r.Enabled}
+	job := &Job{NetworkName: built.Name, Header: headerOf(r), Parameters: built.Parameters, Enabled: r.Enabled, RunsInConfig: s.Config.Count()}
 	job.ScalarFile, job.VectorFile = outputFiles(r)
 	seed, seedErr := r.Value("seed-set", param.KindInt, "", float64(number))
 	warmup, warmupErr := r.Time("warmup-period")

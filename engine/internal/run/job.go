@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"sync/atomic"
 
@@ -40,6 +41,7 @@ type Job struct {
 	Parameters             [][3]string
 	ScalarFile, VectorFile string
 	Limit                  units.Time
+	RunsInConfig           int // lets a report tell what is missing; 0 if unknown
 	// Enabled evaluates a recording option for a result's full path.
 	Enabled func(path, option string) (bool, error)
 	// Extra writes further files. It may be nil.
@@ -203,8 +205,17 @@ func (w *writer) finish(results *fabric.Results, interrupted bool) error {
 	if w.Extra != nil {
 		w.Extra.Close()
 	}
+	for i := range results.Histograms {
+		h := &results.Histograms[i]
+		if module := w.NetworkName + "." + h.Module; w.enabled(module, h.Name, "scalar-recording") {
+			w.scalars.WriteHistogram(w.NetworkName, h, w.enabled(module, h.Name, "bin-recording"))
+		}
+	}
 	for _, s := range results.Scalars {
 		if s.Name == "runComplete" {
+			if w.RunsInConfig > 0 {
+				s.Attributes = append(s.Attributes, [2]string{"runsInConfig", strconv.Itoa(w.RunsInConfig)})
+			}
 			s.Attributes = append(s.Attributes, w.identity()[len(w.Network.Identity()):]...)
 			s.Attributes = append(s.Attributes, w.files.Checksums())
 		}

@@ -60,6 +60,7 @@ type Node struct {
 	Tickers []Ticker
 	TickAt  units.Time
 	lossRNG *rand.Rand
+	losses  []Losses // by port; nil until the first
 }
 
 // NewNode returns an idle node. Its ports lie wherever port says, so that each can have its queues beside it.
@@ -167,27 +168,6 @@ func (n *Node) Wire(port int) *Link {
 // Notice tells the back end of an event.
 func (n *Node) Notice(now units.Time, kind NoticeKind, port int, id uint32, detail uint8) {
 	n.Out.Notices = append(n.Out.Notices, Notice{now, n.Index, int32(port), id, kind, detail})
-}
-
-// Drop counts a frame as lost, and recycles it.
-func (n *Node) Drop(now units.Time, port int, packet *Packet, cause DropCause) {
-	n.Counters.Drops[cause]++
-	n.Counters.Dropped += units.Bytes(packet.Payload)
-	n.Notice(now, Dropped, port, packet.Tag, uint8(cause))
-	n.Out.Recycle(packet)
-}
-
-// Lost drops a frame that its link did not carry. Losses are decided at the receiving end.
-func (n *Node) Lost(now units.Time, p *Port, packet *Packet) bool {
-	switch {
-	case p.down:
-		n.Drop(now, p.Index, packet, LinkDown)
-	case p.lossRate > 0 && n.lossRNG.Float64() < p.lossRate:
-		n.Drop(now, p.Index, packet, LinkLoss)
-	default:
-		return false
-	}
-	return true
 }
 
 // ObeyPause applies an 802.1Qbb frame. A new time replaces the running one.

@@ -3,6 +3,7 @@ package route
 import (
 	"encoding/binary"
 	"maps"
+	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/balance"
 )
@@ -13,23 +14,19 @@ const (
 	local   = -2
 )
 
-// group is a run of Table.ports, among which a flow's hash chooses.
-type group struct{ offset, count uint32 }
-
 // Table is one switch's forwarding table.
 type Table struct {
 	salt   uint64
-	byEdge []uint16 // indices of groups: small, so that the table stays in cache
-	groups []group
-	ports  []int16
+	byEdge []uint16  // indices of groups: small, so that the table stays in cache
+	groups [][]int16 // ports, among which a flow's hash chooses
 	all    *Routes
 	node   int
 }
 
 // Port returns the egress port towards a host, or -1.
 func (t *Table) Port(dst Address, hash uint32) int {
-	g := &t.groups[t.byEdge[dst.Edge()]]
-	port := int(t.ports[uint64(g.offset)+(uint64(hash)*t.salt>>32)*uint64(g.count)>>32])
+	ports := t.groups[t.byEdge[dst.Edge()]]
+	port := int(ports[(uint64(hash)*t.salt>>32)*uint64(len(ports))>>32])
 	// Only local gives a mask of ones. A branch here would be unpredictable.
 	return port ^ (port^dst.port())&((port-noRoute)>>63)
 }
@@ -40,10 +37,7 @@ func (t *Table) Paths(edge int) []balance.Path { return t.all.Paths(t.node, edge
 // Ports returns the egress ports among which Port chooses. If there is only one entry, it need not be a port.
 func (t *Table) Ports(dst Address) []int16 { return t.group(dst.Edge()) }
 
-func (t *Table) group(edge int) []int16 {
-	g := t.groups[t.byEdge[edge]]
-	return t.ports[g.offset : g.offset+g.count]
-}
+func (t *Table) group(edge int) []int16 { return t.groups[t.byEdge[edge]] }
 
 // Routes are the tables of all switches, for one set of working links.
 type Routes struct {
@@ -64,7 +58,7 @@ func newBuilder(g *Graph, down map[End]bool) *builder {
 	b := &builder{Routes: &Routes{graph: g, down: maps.Clone(down), Tables: make([]Table, len(g.Nodes))}, known: make([]map[string]uint16, len(g.Nodes))}
 	for i, node := range g.Nodes {
 		if node.IsSwitch {
-			b.Tables[i] = Table{ports: []int16{noRoute}, groups: []group{{0, 1}}, byEdge: make([]uint16, len(g.edges)), all: b.Routes, node: i}
+			b.Tables[i] = Table{groups: [][]int16{{noRoute}}, byEdge: make([]uint16, len(g.edges)), all: b.Routes, node: i}
 			b.known[i] = map[string]uint16{}
 		}
 	}
@@ -79,8 +73,7 @@ func (b *builder) set(node int32, edge int, ports []int16) {
 	table := &b.Tables[node]
 	g, known := b.known[node][string(b.key)]
 	if !known {
-		g, table.groups = uint16(len(table.groups)), append(table.groups, group{uint32(len(table.ports)), uint32(len(ports))})
-		table.ports = append(table.ports, ports...)
+		g, table.groups = uint16(len(table.groups)), append(table.groups, slices.Clone(ports))
 		b.known[node][string(b.key)] = g
 	}
 	table.byEdge[edge] = g

@@ -2,6 +2,7 @@
 
 #include "fncc/Device.h"
 #include "fncc/FabricMac.h"
+#include "fncc/FinishedHistogram.h"
 #include "fncc/Frames.h"
 #include "fncc/SetupReader.h"
 #include "inet/common/InitStages.h"
@@ -263,8 +264,17 @@ void Controller::recordResults(bool interrupted, int64_t payloadInHand)
     pb::Results results;
     go->take(buffer, results);
     recordSamples();
+    for (const auto &collected : results.histograms()) {
+        FinishedHistogram histogram(collected);
+        opp_string_map attributes;
+        attributes["unit"] = collected.unit().c_str();
+        getEnvir()->recordStatistic(moduleAt(collected.module()), histogram.getName(), &histogram, &attributes);
+    }
+    cConfigurationEx *config = getEnvir()->getConfigEx();
     for (const auto &scalar : results.scalars()) {
         opp_string_map attributes;
+        if (scalar.name() == "runComplete") // lets a report tell what is missing
+            attributes["runsInConfig"] = std::to_string(config->getNumRunsInConfig(config->getActiveConfigName()));
         for (const auto &attribute : scalar.attributes())
             attributes[attribute.name().c_str()] = attribute.value().c_str();
         getEnvir()->recordScalar(moduleAt(scalar.module()), scalar.name().c_str(), scalar.value(), &attributes);

@@ -14,10 +14,10 @@ var (
 		description experiment-label extends iteration-nesting-order measurement-label ned-path network output-scalar-file
 		output-vector-file repeat replication-label result-dir resultdir-subdivision runnumber-width seed-set
 		sim-time-limit simtime-resolution warmup-period
-		param-recording scalar-recording statistic-recording vector-record-empty vector-recording`)
+		bin-recording param-recording scalar-recording statistic-recording vector-record-empty vector-recording`)
 
 	// These steer OMNeT++'s own interface and machinery, and change no result.
-	irrelevant = strings.Fields(`allow-object-stealing-on-deletion bin-recording check-signals cmdenv-autoflush
+	irrelevant = strings.Fields(`allow-object-stealing-on-deletion check-signals cmdenv-autoflush
 		cmdenv-event-banner-details cmdenv-event-banners cmdenv-express-mode cmdenv-extra-stack cmdenv-interactive
 		cmdenv-log-cleanup cmdenv-log-finalization cmdenv-log-initialization cmdenv-log-simulation cmdenv-progress-updates
 		cmdenv-log-level cmdenv-log-prefix cmdenv-performance-display cmdenv-status-frequency debug-on-errors

@@ -67,15 +67,15 @@ func (d *Discipline) enqueue(now units.Time, p *Port, packet *device.Packet) boo
 }
 
 // Refuse drops a frame that Enqueue did not take.
-func (d *Discipline) Refuse(now units.Time, port int, packet *device.Packet) {
+func (d *Discipline) Refuse(now units.Time, p *Port, packet *device.Packet) {
 	n := d.node
 	if packet.Kind == device.Data {
-		n.Drop(now, port, packet, device.BufferFull)
+		n.DropAtQueue(now, p.Index, packet)
 		return
 	}
 	n.Counters.ControlRefused++
 	if packet.Tag != 0 {
-		n.Notice(now, device.Dropped, port, packet.Tag, uint8(device.Refused))
+		n.Notice(now, device.Dropped, int(packet.Ingress), packet.Tag, uint8(device.Refused))
 	}
 	n.Out.Recycle(packet)
 }

@@ -99,7 +99,7 @@ func (q *Queues) Dequeue(now units.Time, p *Port) (packet *device.Packet, askAt 
 
 // MarkArrival is for every frame that joins a queue.
 func (q *Queues) MarkArrival(p *Port, packet *device.Packet) {
-	if p.marksOnArrival {
+	if p.marksOnArrival && p.Queue > p.marking.Kmin {
 		q.mark(p, packet)
 	}
 }

@@ -36,8 +36,7 @@ func (q *Queues) Trim(now units.Time, p *Port, packet *device.Packet, free int32
 			packet, grown = newest, more
 		}
 	}
-	q.node.Counters.Trims++
-	q.node.Counters.Dropped += units.Bytes(packet.Payload)
+	q.node.CountTrim(p.Index, packet)
 	packet.Frame(device.Trimmed, device.ControlPriority, q.node.Shared.Trimmed)
 	packet.Payload = 0
 	packet.Telemetry.Clear()

@@ -125,7 +125,7 @@ func (n *NIC) sendControl(c cc.Control, flow, hash uint32, dst route.Address, fl
 	}
 	n.Counters.ControlSent++
 	if d := n.queues.Discipline; !n.queues.Enqueue(now, n.port, p) {
-		d.Refuse(now, n.port.Index, p)
+		d.Refuse(now, n.port, p)
 		return
 	} else if d != nil {
 		n.timerAt = min(n.timerAt, d.TimerAt)

@@ -7,6 +7,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/egress"
+	"github.com/fncc-sim/fncc/gokernels/internal/histogram"
 	"github.com/fncc-sim/fncc/gokernels/internal/order"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/telemetry"
@@ -46,6 +47,7 @@ type NIC struct {
 	watched       bool       // something reads its flows' rates between their events
 	inputs        []float64
 	reactions     []reaction
+	roundTrips    histogram.Histogram
 	noRecords     telemetry.Stack
 }
 

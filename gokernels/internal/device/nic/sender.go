@@ -37,9 +37,10 @@ type queuePair struct {
 	observer cc.SendObserver
 	bdp      units.Bytes
 
-	trace   *trace         // nil unless the flow is traced
-	hooks   *hooks         // nil unless the scheme has any
-	entropy balance.Sender // nil unless the balancer has one
+	trace     *trace         // nil unless the flow is traced
+	stopwatch *stopwatch     // nil unless its round trips are recorded
+	hooks     *hooks         // nil unless the scheme has any
+	entropy   balance.Sender // nil unless the balancer has one
 }
 
 func (qp *queuePair) shownWindow() units.Bytes {
@@ -65,6 +66,9 @@ func (n *NIC) open(now units.Time, id uint32, way Way) {
 	}
 	if first, traced := s.Traces[id]; traced {
 		qp.trace = &trace{vector: first}
+	}
+	if qp.trace != nil || now < s.RoundTripPeriod.Until {
+		qp.stopwatch = &stopwatch{}
 	}
 	qp.observer, _ = cc.Optional[cc.SendObserver](qp.sender)
 	n.checkWrapper(qp.sender)
@@ -223,8 +227,8 @@ func (n *NIC) sendData(now units.Time, qp *queuePair) {
 	if asks {
 		p.Flags |= device.AckRequest
 	}
-	if qp.trace != nil {
-		qp.trace.sent(now, number)
+	if qp.stopwatch != nil {
+		qp.stopwatch.sent(now, number)
 	}
 	if s.Balanced {
 		n.balance(now, qp, p)
@@ -276,8 +280,8 @@ func (n *NIC) receiveFeedback(now units.Time, qp *queuePair, packet *device.Pack
 		n.reportPacketLoss(now, qp, loss, true)
 		return
 	}
-	if qp.trace != nil {
-		n.traceRoundTrip(now, qp.trace, qp.Acked, packet.Kind == device.Ack)
+	if qp.stopwatch != nil {
+		n.timeRoundTrip(now, qp, packet)
 	}
 	ack := &n.ack
 	ack.Acked = arrived

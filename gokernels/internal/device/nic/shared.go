@@ -16,6 +16,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/recovery"
+	"github.com/fncc-sim/fncc/gokernels/internal/histogram"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
 	"github.com/fncc-sim/fncc/gokernels/units"
@@ -67,7 +68,8 @@ type Shared struct {
 	NewEntropy func(*rand.Rand) balance.Sender
 	Balanced   bool
 
-	Messages Messages
+	Messages        Messages
+	RoundTripPeriod histogram.Period // empty without histograms
 
 	outbound []*queuePair
 	inbound  []*inbound

@@ -11,28 +11,7 @@ import (
 
 // trace is what is kept for a flow whose decisions are recorded.
 type trace struct {
-	vector int          // the first of its outputs
-	oldest int64        // the packet of sentAt[0]
-	sentAt []units.Time // of the packets that are not acknowledged; Never for one that was sent twice
-}
-
-func (t *trace) sent(now units.Time, packet int64) {
-	if i := int(packet - t.oldest); i == len(t.sentAt) {
-		t.sentAt = append(t.sentAt, now)
-	} else {
-		t.sentAt[i] = units.Never
-	}
-}
-
-// traceRoundTrip records the round trip of the last of the packets that have been received, unless
-// it was sent twice: the ACK could then be that of either copy.
-func (n *NIC) traceRoundTrip(now units.Time, t *trace, received int64, byAck bool) {
-	if count := received - t.oldest; count > 0 {
-		if sentAt := t.sentAt[count-1]; sentAt != units.Never && byAck {
-			n.Record(t.vector+2+len(n.inputs), now, (now - sentAt).Seconds())
-		}
-		t.oldest, t.sentAt = received, t.sentAt[count:]
-	}
+	vector int // the first of its outputs
 }
 
 func (n *NIC) explain(qp *queuePair) []float64 {

@@ -57,8 +57,8 @@ func (s *Switch) expectWaiting() (isUnpaused bool) {
 	return isUnpaused
 }
 
-// egressPorts holds those of a stride of arrivals.
-type egressPorts [device.Stride]uint16
+// egressPorts holds those of a stride of arrivals. Its length is a power of two, so that a mask replaces a bounds check.
+type egressPorts [16]uint16
 
 // runFast returns the arrivals from the first on that needs the slow path.
 func (s *Switch) runFast(arrivals []device.Arrival, end units.Time) []device.Arrival {
@@ -89,9 +89,7 @@ func (s *Switch) runFast(arrivals []device.Arrival, end units.Time) []device.Arr
 //go:noinline
 func (s *Switch) routeAll(arrivals []device.Arrival, until units.Time, outs *egressPorts) int {
 	limit := tournament.NewKey(until, 0)
-	arrivals = arrivals[:min(len(arrivals), len(outs))]
-	for i := 0; i < len(arrivals) && i < len(outs); i++ {
-		a := arrivals[i]
+	for i, a := range arrivals {
 		packet := a.Packet
 		if a.Key >= limit || packet.Kind == device.Pause {
 			return i
@@ -100,7 +98,8 @@ func (s *Switch) routeAll(arrivals []device.Arrival, until units.Time, outs *egr
 		if out < 0 {
 			return i
 		}
-		outs[i], packet.Ingress = uint16(out), uint16(a.Port())
+		outs[i&(len(outs)-1)] = uint16(out)
+		packet.Ingress = uint16(a.Port())
 	}
 	return len(arrivals)
 }
@@ -119,12 +118,14 @@ func (s *Switch) forwardAll(arrivals []device.Arrival, outs []uint16) (taken int
 			if !s.buffer.AdmitWithoutPause(s.buffer.Ingress(a.Port()), p, packet) {
 				return taken
 			}
+			s.noteQueue(now, p)
 			s.queues.MarkArrival(p, packet)
 			p.Push(packet.Priority, packet)
 			p.NotePeak()
 			taken++
 			continue
 		case p.Waiting != 0: // a frame has left since the port was last looked at
+			s.noteQueue(p.BusyUntil, p)
 			now, packet = p.BusyUntil, p.Pop(p.Waiting)
 			s.buffer.Release(packet)
 		case s.buffer.Dynamic && !s.buffer.IsFarFromPause(s.buffer.Ingress(a.Port()), packet):
@@ -146,6 +147,7 @@ func (s *Switch) catchUpPorts(now units.Time) {
 	for i := range departures {
 		p := &s.ports[i]
 		for p.BusyUntil <= now && p.Waiting != 0 {
+			s.noteQueue(p.BusyUntil, p)
 			packet := p.Pop(p.Waiting)
 			s.buffer.Release(packet)
 			if s.stamping.takes(packet) {

@@ -3,7 +3,9 @@ package switching
 import (
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/internal/device/egress"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/mmu"
+	"github.com/fncc-sim/fncc/gokernels/internal/histogram"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
@@ -59,4 +61,40 @@ func (s *Switch) Audit() (units.Bytes, error) {
 // View returns what the search for deadlocks needs.
 func (s *Switch) View() *mmu.Switch {
 	return &mmu.Switch{Buffer: &s.buffer, Ports: s.ports, Discipline: s.queues.Discipline}
+}
+
+// RecordQueueTimes starts a histogram of each port's queue length. Call it before any event.
+func (s *Switch) RecordQueueTimes(measured histogram.Period) {
+	for range s.ports {
+		s.queueTimes = append(s.queueTimes, histogram.NewTimeWeighted(measured))
+	}
+}
+
+// noteQueue must precede every change of a port's queue.
+func (s *Switch) noteQueue(now units.Time, p *egress.Port) {
+	if s.queueTimes != nil {
+		s.timeQueue(now, p)
+	}
+}
+
+//go:noinline
+func (s *Switch) timeQueue(now units.Time, p *egress.Port) {
+	s.queueTimes[p.Index].Held(int64(p.Queue), now)
+}
+
+// QueueTimes ends a port's histogram.
+func (s *Switch) QueueTimes(port int, end units.Time) *histogram.Histogram {
+	s.timeQueue(end, &s.ports[port])
+	return &s.queueTimes[port].Histogram
+}
+
+// BusyUntil returns when the last frame has left, or units.Never if one still waits.
+func (s *Switch) BusyUntil() (until units.Time) {
+	if !s.buffer.IsEmpty() {
+		return units.Never
+	}
+	for i := range s.ports {
+		until = max(until, s.ports[i].BusyUntil)
+	}
+	return until
 }

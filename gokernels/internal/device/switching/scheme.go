@@ -116,6 +116,7 @@ func (s *Switch) sendNotifications(now units.Time) {
 		p := &s.ports[out]
 		packet.Ingress = uint16(out) // it came from no other port
 		s.admit(now, p, packet)
+		s.noteQueue(now, p)
 		p.Push(packet.Priority, packet)
 		s.schedule(now, p)
 	}

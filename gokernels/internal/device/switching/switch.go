@@ -7,6 +7,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/egress"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/mmu"
+	"github.com/fncc-sim/fncc/gokernels/internal/histogram"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/tournament"
 	"github.com/fncc-sim/fncc/gokernels/units"
@@ -36,7 +37,8 @@ type Switch struct {
 	buffer      mmu.Buffer
 	routes      route.Table
 	queues      egress.Queues
-	balancing   *balancing // nil unless the balancer has a part here
+	queueTimes  []histogram.TimeWeighted // by port; nil without histograms
+	balancing   *balancing               // nil unless the balancer has a part here
 	device.Node
 
 	leaf     int
@@ -106,23 +108,27 @@ func (s *Switch) forward(now units.Time, out int, packet *device.Packet) {
 		s.Drop(now, ingress, packet, device.NoRoute)
 		return
 	}
-	switch p := &s.ports[out]; {
-	case s.queues.MayBypass(now, p, packet):
+	p := &s.ports[out]
+	if s.queues.MayBypass(now, p, packet) {
 		s.transmit(now, p, packet)
 		if s.buffer.ThresholdsMove() && s.admit(now, p, packet) {
 			s.release(now, packet)
 		}
+		return
+	}
+	s.noteQueue(now, p)
+	switch {
 	case s.queues.HasRoom(now, p, packet.Priority, int32(packet.Size)) && s.admit(now, p, packet):
 		if !s.queues.Enqueue(now, p, packet) {
 			s.release(now, packet)
-			s.queues.Discipline.Refuse(now, ingress, packet)
+			s.queues.Discipline.Refuse(now, p, packet)
 		}
 		s.schedule(now, p)
 		s.wakeForDiscipline()
 	case s.queues.Trims() && packet.Kind == device.Data:
 		s.trim(now, p, packet)
 	default:
-		s.Drop(now, ingress, packet, device.BufferFull)
+		s.DropAtQueue(now, out, packet)
 	}
 }
 
@@ -147,6 +153,7 @@ func (s *Switch) trim(now units.Time, p *egress.Port, packet *device.Packet) {
 func (s *Switch) depart(now units.Time, p *egress.Port) {
 	askAt := now
 	if !p.PauseDue || !s.sendPause(now, p) {
+		s.noteQueue(now, p)
 		var packet *device.Packet
 		switch packet, askAt = s.queues.Dequeue(now, p); {
 		case packet == nil:
