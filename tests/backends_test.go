@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-const allSchemes = `**.scheme = ${cc="fncc","hpcc","dcqcn","dcqcnVendor","rocc","timely","dctcp","swift","powertcp","hpccPint","bfc","expresspass","homa","nscc","none"}` + "\n"
+const allSchemes = `**.scheme = ${cc="fncc","hpcc","dcqcn","dcqcnVendor","rocc","timely","dctcp","swift","powertcp","hpccPint","bfc","expresspass","homa","nscc","none","fnccTuned","bolt"}` + "\n"
 
 func TestBothBackEndsGiveTheSameNumbers(t *testing.T) {
 	oppRun := opp(t, "opp_run")

@@ -100,12 +100,21 @@ func (s *study) drawNetwork() {
 	}
 }
 
+var authorsOptions = map[string][]string{
+	"expresspass": {"sizeSpread=8B", "earlyStop=true", "shortStart=true"}, "rocc": {"wholeRate=true"}, "swift": {"smoothRtt=true", "wholePackets=true"},
+}
+
 func (s *study) drawParts() {
 	registry := schemes.Builtin()
 	if s.scheme = pick(s, registry.All()...).Name; s.IntN(6) == 0 {
 		s.scheme = pick(s, "fncc", "nscc")
 	}
 	s.set("**.scheme", s.scheme)
+	for _, option := range authorsOptions[s.scheme] {
+		if key, value, _ := strings.Cut(option, "="); s.IntN(2) == 0 {
+			s.keys["**."+s.scheme+"."+key] = value
+		}
+	}
 	if s.IntN(2) == 0 {
 		s.set("**.balancer", pick(s, registry.Balancers()...).Name)
 	}

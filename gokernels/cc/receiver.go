@@ -39,4 +39,5 @@ type Reply struct {
 	Notify bool   // send a Notification with Value now
 	Value  uint32
 	WakeAt units.Time // asks for OnTimer; zero means no timer
+	Echo   uint8      // 7 bits for the ACK, if the scheme Needs them
 }

@@ -61,6 +61,7 @@ type Needs struct {
 	OwnRepair     bool
 	DataHeader    units.Bytes // 4 or 8 for a Header on each data packet
 	ControlHeader units.Bytes // 2, 4 or 8 if it sends Control packets
+	Echo          bool        // its ACKs carry Reply.Echo
 }
 
 // LastOnly is the AckEvery of a scheme whose flows get one ACK, at their end.
@@ -89,7 +90,7 @@ type Traffic interface {
 type Parts struct {
 	NewSender   func(Flow) Sender
 	NewReceiver func() Receiver
-	// NewSwitch returns a Stamper, a Ticker or both.
+	// NewSwitch returns a Stamper, a Ticker, an Inspector, or several in one.
 	NewSwitch func(Switch) any
 	// NewDiscipline gives the scheme the queues of its flows' priority, in every switch and NIC.
 	NewDiscipline func(Node) Discipline

@@ -40,6 +40,7 @@ type Ack struct {
 	Marked    bool             // a packet that it covers was ECN-marked
 	Flows     uint16           // N, from the receiver's Reply
 	Telemetry *telemetry.Stack // if the scheme has Telemetry
+	Echo      uint8            // from the receiver's Reply, if the scheme Needs it
 }
 
 // Notification is a congestion notification packet (CNP), or a credit.
@@ -49,7 +50,7 @@ type Notification struct {
 }
 
 // Sender is the reaction point of one flow. It may also implement Notified,
-// Timed, SendObserver, LossObserver, PacketLossObserver, Driven and Explainer.
+// Timed, SendObserver, LossObserver, PacketLossObserver, Driven, Emitter and Explainer.
 type Sender interface {
 	// Start is called once, before the first packet.
 	Start(now units.Time) Limit

@@ -62,7 +62,9 @@ func (b *builder) chooseRecovery() error {
 	default:
 		b.shared.Recovery = recovery.Selective{OwnRepair: needs.OwnRepair, Trims: b.queues.trims}
 	}
-	b.shared.Traits = b.shared.Recovery.Traits()
+	if b.shared.Traits = b.shared.Recovery.Traits(); needs.Echo {
+		b.shared.Traits.AckHeader = 4 // the echo shares its label
+	}
 	if b.recovery == irn && b.queues.trims {
 		b.warn(v.Errorf("recovery", `IRN has no use for a trimmed header, so a trim is as slow to repair as a drop; recovery = "selective" repairs it at once`).Error())
 	}
@@ -94,7 +96,8 @@ func (b *builder) setTransport() error {
 func (b *builder) setTimeouts() error {
 	v, t, rtt := b.params, &b.shared.Retries, b.extent.RTT
 	needs := b.shared.Scheme.Needs
-	lossy := !b.queues.pauses && needs.DataHeader+needs.ControlHeader == 0 // a scheme with headers may hold flows back for long
+	holdsFlowsBack := needs.ControlHeader > 0 || (needs.DataHeader > 0 && !needs.Echo) // by credits, grants or pauses of its own
+	lossy := !b.queues.pauses && !holdsFlowsBack
 	long, short := usualTimeout, usualTimeout
 	if lossy && b.recovery == irn {
 		long, short = max(irnLongTimeout, rtt+b.drainTime()), irnShortTimeout

@@ -4,10 +4,12 @@ package schemes
 import (
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/cc/bfc"
+	"github.com/fncc-sim/fncc/gokernels/cc/bolt"
 	"github.com/fncc-sim/fncc/gokernels/cc/dcqcn"
 	"github.com/fncc-sim/fncc/gokernels/cc/dctcp"
 	"github.com/fncc-sim/fncc/gokernels/cc/expresspass"
 	"github.com/fncc-sim/fncc/gokernels/cc/fncc"
+	"github.com/fncc-sim/fncc/gokernels/cc/fncctuned"
 	"github.com/fncc-sim/fncc/gokernels/cc/homa"
 	"github.com/fncc-sim/fncc/gokernels/cc/hpcc"
 	"github.com/fncc-sim/fncc/gokernels/cc/hpccpint"
@@ -38,6 +40,8 @@ func Builtin() *cc.Registry {
 		expresspass.Scheme(),
 		homa.Scheme(),
 		nscc.Scheme(),
+		fncctuned.Scheme(),
+		bolt.Scheme(),
 	)
 	if err != nil {
 		panic(err) // the list is fixed

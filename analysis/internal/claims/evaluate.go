@@ -57,8 +57,10 @@ func (c *claim) evaluate(s *study.Study, variant string) Result {
 			held++
 		}
 	}
+	if len(verdicts) > 0 {
+		worst.Verdict = overall(verdicts)
+	}
 	if len(verdicts) > 1 {
-		worst.Verdict = overall(verdicts, worst.Measured.Mean)
 		worst.Detail = fmt.Sprintf("ahead in %d of %d cases; %s", held, len(verdicts), worst.Detail)
 	}
 	return worst

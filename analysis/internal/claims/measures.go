@@ -37,14 +37,7 @@ var (
 	speedupRate = ofSeries("flow0/speedupRate", func(_ *study.Run, s *study.Series) float64 { return s.LastPositive / 1e9 })
 )
 
-// convergence is when the later of two senders settled at a fair rate, in µs.
-func convergence(r *study.Run) float64 {
-	senders := r.Find("throughput")
-	if len(senders) != 2 {
-		return math.NaN()
-	}
-	return 1e6 * max(senders[0].FairFrom, senders[1].FairFrom)
-}
+func convergence(r *study.Run) float64 { return 1e6 * r.Convergence() }
 
 // need says why some runs, of one scheme, are too short to judge a claim, or returns "".
 type need func(runs []*study.Run) string

@@ -14,10 +14,12 @@ const (
 	NotReproduced = "not reproduced"
 	Undecided     = "undecided"
 	NotRun        = "not run"
+	// level is a case in which FNCC ties with every rival. It does not reproduce a claim, but unlike a loss it leaves the direction open.
+	level = "level"
 )
 
 // Rule states how verdicts are given.
-const Rule = "A claim is reproduced if our effect is at most a fifth short of the paper's, and has the same direction if it is smaller " +
+const Rule = "A lead of up to 1% of the rival's value is a tie. A claim is reproduced if our effect is at most a fifth short of the paper's, and has the same direction if it is smaller " +
 	"but above zero with its whole 95% interval. A reaction time is reproduced within a fifth of the paper's delay after 300 µs, " +
 	"and has the same direction if the scheme keeps its place among the four. A yes-or-no claim is reproduced if FNCC is ahead of every " +
 	"rival in every case, and has the same direction if it is ahead of some and level with the rest. Fairness needs a Jain index of 0.99, " +
@@ -25,6 +27,7 @@ const Rule = "A claim is reproduced if our effect is at most a fifth short of th
 
 const (
 	tolerance = 0.2
+	tieMargin = 0.01
 	goodJain  = 0.99
 	joinTime  = 300.0 // µs
 )
@@ -42,10 +45,15 @@ func perSeed(values [][]float64, f func(fncc, rival float64) float64, rival int)
 
 func percentLess(fncc, rival float64) float64 { return 100 * (1 - fncc/rival) }
 
+func isTie(fncc, rival []float64) bool {
+	ours, theirs := stats.Mean(fncc), stats.Mean(rival)
+	return ours == theirs || (!math.IsInf(theirs, 0) && math.Abs(ours-theirs) <= tieMargin*math.Abs(theirs))
+}
+
 func reduction(paper float64) judge {
 	return func(values [][]float64) (stats.Estimate, string) {
 		switch e := stats.Estimated(perSeed(values, percentLess, 1)); {
-		case !e.IsPositive():
+		case !e.IsPositive() || isTie(values[0], values[1]):
 			return e, NotReproduced
 		case e.Mean < (1-tolerance)*paper:
 			return e, SameDirection
@@ -58,23 +66,29 @@ func reduction(paper float64) judge {
 // best reports FNCC's margin over its closest rival.
 func best(margin func(fncc, rival float64) float64) judge {
 	return func(values [][]float64) (closest stats.Estimate, verdict string) {
-		ahead := 0
+		ahead, behind := 0, 0
 		for rival := 1; rival < len(values); rival++ {
 			e := stats.Estimated(perSeed(values, margin, rival))
 			if rival == 1 || e.Mean < closest.Mean {
 				closest = e
 			}
-			if e.IsPositive() {
+			switch {
+			case isTie(values[0], values[rival]):
+			case e.IsPositive():
 				ahead++
+			case e.Mean < 0:
+				behind++
 			}
 		}
 		switch {
 		case ahead == len(values)-1:
 			return closest, Reproduced
-		case ahead > 0 && closest.Mean >= 0:
+		case behind > 0:
+			return closest, NotReproduced
+		case ahead > 0:
 			return closest, SameDirection
 		}
-		return closest, NotReproduced
+		return closest, level
 	}
 }
 
@@ -120,17 +134,17 @@ func earliest(values [][]float64) (stats.Estimate, string) {
 	return stats.Estimated(values[0]), verdict
 }
 
-// overall joins the verdicts on the cases of a yes-or-no claim. worst is the lowest of their margins.
-func overall(verdicts []string, worst float64) string {
+// overall joins the verdicts on the cases of a claim.
+func overall(verdicts []string) string {
 	count := map[string]int{}
 	for _, verdict := range verdicts {
 		count[verdict]++
 	}
 	switch {
-	case count[verdicts[0]] == len(verdicts):
-		return verdicts[0]
-	case worst >= 0:
-		return SameDirection
+	case count[Reproduced] == len(verdicts):
+		return Reproduced
+	case count[NotReproduced] > 0 || count[level] == len(verdicts):
+		return NotReproduced
 	}
-	return NotReproduced
+	return SameDirection
 }

@@ -28,6 +28,7 @@ Usage:
   fncc-analyze plot PATH...              draw any vector, scalar or histogram
   fncc-analyze table PATH... --rows VARIABLE [--columns VARIABLE] --y METRIC [--format latex]
   fncc-analyze compare A B               paired differences between two sets of runs
+  fncc-analyze tune -f FILE.ini --vary KEY=LO..HI --minimize METRIC [--limit 'METRIC<=VALUE'] --runs N -o DIR
 
 A METRIC is any scalar's name, or slowdown, fct, rtt, queue or any histogram's name with :mean,
 :max or a percentile such as :p99. slowdown and fct may end in sizes, as in slowdown:p99@..100k.
@@ -60,18 +61,19 @@ func currentVersion() string {
 
 // session is one invocation.
 type session struct {
-	flags    *pflag.FlagSet
-	filter   source.Filter
-	out      *bufio.Writer // it keeps its first error for the final Flush
-	sources  []*source.Source
-	warnings []string
-	measured *sweep.Measured // its warnings grow until the end
+	flags        *pflag.FlagSet
+	filter       source.Filter
+	out          *bufio.Writer // it keeps its first error for the final Flush
+	sources      []*source.Source
+	warnings     []string
+	needsNoPaths bool
+	measured     *sweep.Measured // its warnings grow until the end
 }
 
 // A command defines its flags, and returns what to do once they are parsed.
 var commands = map[string]func(*session) func(paths []string) error{
 	"report": (*session).report, "summary": (*session).summary, "list": (*session).list,
-	"export": (*session).export, "plot": (*session).plot, "compare": (*session).compare, "table": (*session).table,
+	"export": (*session).export, "plot": (*session).plot, "compare": (*session).compare, "table": (*session).table, "tune": (*session).tune,
 }
 
 func (s *session) printf(format string, args ...any) { _, _ = fmt.Fprintf(s.out, format, args...) }
@@ -136,7 +138,7 @@ func (s *session) run(args []string) error {
 		s.printf("%s%s", usage, s.flags.FlagUsagesWrapped(110))
 	case *showVersion:
 		s.printf("fncc-analyze %s\n", currentVersion())
-	case s.flags.NArg() == 0:
+	case s.flags.NArg() == 0 && !s.needsNoPaths:
 		return errors.New("name a folder or a file of results; see fncc-analyze --help")
 	default:
 		return do(s.flags.Args())

@@ -12,8 +12,10 @@ import (
 
 	"github.com/fncc-sim/fncc/analysis/internal/report"
 	"github.com/fncc-sim/fncc/analysis/internal/safe"
+	"github.com/fncc-sim/fncc/analysis/internal/source"
 	"github.com/fncc-sim/fncc/analysis/internal/study"
 	"github.com/fncc-sim/fncc/analysis/internal/sweep"
+	"github.com/fncc-sim/fncc/analysis/internal/tune"
 )
 
 // folderFor returns the folder that was asked for, or else one beside the first results.
@@ -56,8 +58,18 @@ func (s *session) report() func([]string) error {
 		} else if *warmup < 0 || *settings < 1 || slices.ContainsFunc(*percentiles, func(p float64) bool { return !(p >= 0 && p <= 100) }) {
 			return errors.New("--percentiles must be from 0 to 100, --warmup must not be negative, and --settings must be at least 1")
 		}
+		var searches []*tune.Record
+		for _, path := range paths {
+			if record, err := tune.Load(path); err != nil {
+				return err
+			} else if record != nil {
+				searches = append(searches, record)
+			}
+		}
 		files, err := s.find(paths, s.filter)
-		if err != nil {
+		if err != nil && len(searches) == len(paths) { // a search may have kept no runs
+			files = &source.Source{}
+		} else if err != nil {
 			return err
 		}
 		folder, err := safe.OpenFolder(folderFor(*output, paths[0], "report"))
@@ -66,6 +78,7 @@ func (s *session) report() func([]string) error {
 		}
 		r, err := report.Write(files, folder, report.Options{
 			Options: study.Options{BucketEdges: edges, Percentiles: *percentiles, Warmup: warmup.Seconds()}, Settings: *settings, Version: currentVersion(),
+			Searches: searches,
 		})
 		if r != nil {
 			s.warnings = r.Warnings

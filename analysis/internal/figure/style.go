@@ -37,12 +37,16 @@ var builtins = []builtin{
 	{"expresspass", "ExpressPass", Style{"#7B3FF2", []float64{10, 3}, 4}},
 	{"homa", "Homa", Style{"#AA4499", []float64{7, 3}, 2}},
 	{"nscc", "NSCC", Style{"#6699CC", []float64{4, 1.5, 1.5, 1.5}, 5}},
+	{"fnccTuned", "FNCC tuned (ours)", Style{"#8C2D04", []float64{12, 1.5}, 4}},
+	{"hpcc-tuned", "HPCC tuned (ours)", Style{"#08306B", []float64{7, 2, 2, 2}, 6}},
+	{"bolt", "Bolt", Style{"#F0027F", []float64{3, 1, 1, 1}, 7}},
 }
 
 // spareStyles are for series that are no built-in scheme. None has the colour of one.
 var spareStyles = []Style{
 	{"#000000", []float64{10, 2, 3, 2}, 7}, {"#B8860B", []float64{2.5, 1}, 6}, {"#00C2D1", []float64{7, 1.5}, 5}, {"#FF5FA2", []float64{1, 2}, 4},
-	{"#7FBF00", []float64{4, 4}, 3}, {"#3D5AFE", []float64{6, 2, 1, 2}, 2}, {"#8D6E63", []float64{12, 2}, 1},
+	{"#7FBF00", []float64{4, 4}, 3}, {"#3D5AFE", []float64{6, 2, 1, 2}, 2}, {"#8D6E63", []float64{12, 2}, 1}, {"#E00020", []float64{5, 5}, 0},
+	{"#005F5F", []float64{2, 3}, 6}, {"#C9A0FF", []float64{9, 4}, 5}, {"#FFB300", []float64{3, 2, 1, 2}, 7}, {"#5C6B00", []float64{1, 1}, 4},
 }
 
 func builtinNamed(scheme string) int {

@@ -8,10 +8,12 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/fncc-sim/fncc/analysis/internal/claims"
 	"github.com/fncc-sim/fncc/analysis/internal/figure"
 	"github.com/fncc-sim/fncc/analysis/internal/safe"
+	"github.com/fncc-sim/fncc/analysis/internal/study"
 )
 
 //go:embed page
@@ -62,7 +64,7 @@ func chartOf(f *figure.Figure) chart {
 		barPlaces, c.BarWidth = f.BarPlaces()
 	}
 	for i, s := range f.Series {
-		series := chartSeries{Label: s.Label, Name: s.Name(), Scheme: s.Scheme, Style: s.Style, Intervals: map[int][2]float64{}, Counts: map[int]int{}}
+		series := chartSeries{Label: s.Label, Name: s.Name(), Scheme: toggleOf(&s), Style: s.Style, Intervals: map[int][2]float64{}, Counts: map[int]int{}}
 		for j, p := range s.Points {
 			if barPlaces != nil {
 				p.X = barPlaces[i][j]
@@ -83,6 +85,12 @@ func chartOf(f *figure.Figure) chart {
 	return c
 }
 
+// toggleOf returns the scheme whose checkbox shows a series, with whatever balancer.
+func toggleOf(s *figure.Series) string {
+	scheme, _, _ := strings.Cut(s.Scheme, study.SeriesSeparator)
+	return scheme
+}
+
 // charts returns those that fit the page, and the schemes in them.
 func (r *Report) charts() (charts map[string]*chart, schemes []figure.Series) {
 	charts = map[string]*chart{}
@@ -91,8 +99,10 @@ func (r *Report) charts() (charts map[string]*chart, schemes []figure.Series) {
 		for _, f := range section.Figures {
 			for _, s := range f.Series {
 				room -= len(s.Points)
-				if s.Scheme != "" && !slices.ContainsFunc(schemes, func(known figure.Series) bool { return known.Scheme == s.Scheme }) {
-					schemes = append(schemes, figure.Series{Scheme: s.Scheme, Label: figure.SchemeLabel(s.Scheme), Style: s.Style})
+				if scheme := toggleOf(&s); scheme != "" && !slices.ContainsFunc(schemes, func(known figure.Series) bool { return known.Scheme == scheme }) {
+					toggle := figure.ForScheme(scheme)
+					toggle.Color = cmp.Or(toggle.Color, s.Color)
+					schemes = append(schemes, toggle)
 				}
 			}
 			if c := chartOf(f); room >= 0 {

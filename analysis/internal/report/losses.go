@@ -18,7 +18,11 @@ func faultsOf(g *study.Group) (notes []string) {
 	for _, entry := range g.First().Config {
 		dot := strings.LastIndex(entry[0], ".")
 		if phrase, value := phrases[entry[0][dot+1:]], results.Unquote(entry[1]); dot > 0 && phrase != "" && !slices.Contains([]string{"", "0"}, value) {
-			notes = append(notes, fmt.Sprintf("The link of %s %s %s.", strings.TrimPrefix(entry[0][:dot], "*."), phrase, value))
+			link := "The link of " + strings.TrimPrefix(entry[0][:dot], "*.")
+			if entry[0][:dot] == "**" {
+				link = "Every link"
+			}
+			notes = append(notes, fmt.Sprintf("%s %s %s.", link, phrase, value))
 		}
 	}
 	return slices.Compact(notes)

@@ -46,6 +46,9 @@ func newOverview(s *study.Study) (section *Section, facts string) {
 	var varies []string
 	for _, name := range o.swept {
 		axis := study.NewAxis(name, s.Runs())
+		if len(axis.Values) == 2 { // a line would suggest values in between
+			axis.Numbers, axis.Unit = nil, ""
+		}
 		varies = append(varies, fmt.Sprintf("%s (%s)", name, strings.ReplaceAll(listed(axis.Values, 8), ";", ",")))
 		section.Figures = append(section.Figures, o.against(axis, len(all))...)
 	}

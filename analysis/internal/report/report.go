@@ -13,6 +13,7 @@ import (
 	"github.com/fncc-sim/fncc/analysis/internal/safe"
 	"github.com/fncc-sim/fncc/analysis/internal/source"
 	"github.com/fncc-sim/fncc/analysis/internal/study"
+	"github.com/fncc-sim/fncc/analysis/internal/tune"
 	"github.com/fncc-sim/fncc/analysis/results"
 )
 
@@ -21,6 +22,7 @@ type Options struct {
 	study.Options
 	Settings int // of a sweep, that get figures of their own
 	Version  string
+	Searches []*tune.Record
 }
 
 // Report is all that index.html shows.
@@ -86,6 +88,9 @@ func (r *Report) analyse(files *source.Source) {
 		return fmt.Sprint(s.Config != "Paper", uint8(slices.Index(paperOrder, s.Experiment)) > 9, slices.Index(paperOrder, s.Experiment), s.Title)
 	}
 	slices.SortStableFunc(studies, func(a, b *study.Study) int { return cmp.Compare(place(a), place(b)) })
+	for _, search := range r.Searches {
+		r.addSearch(search)
+	}
 	for _, s := range studies {
 		if !strings.HasPrefix(s.Experiment, claims.SensitivityPrefix) {
 			r.addStudy(s)

@@ -43,3 +43,13 @@ func (s *settling) add(at, value float64) float64 {
 	}
 	return s.since
 }
+
+// Convergence returns when the later of two sampled senders settled at a fair rate, on links of the variable gbps.
+// It is infinite if that never happened, and NaN for any other run.
+func (r *Run) Convergence() float64 {
+	senders := r.Find("throughput")
+	if len(senders) != 2 || r.Var("gbps") == "" {
+		return math.NaN()
+	}
+	return max(senders[0].FairFrom, senders[1].FairFrom)
+}

@@ -107,26 +107,29 @@ var (
 	}
 )
 
+// Quantity splits a value such as 1.5MB into its number, its unit, that unit without its prefix, and the prefix's factor.
+func Quantity(text string) (number float64, unit, base string, factor float64, ok bool) {
+	match := quantity.FindStringSubmatch(text)
+	if match == nil {
+		return 0, "", "", 0, false
+	}
+	number, err := strconv.ParseFloat(match[1], 64)
+	return number, match[2], match[4], prefixes[match[3]], err == nil && prefixes[match[3]] != 0
+}
+
 // quantities keeps the unit that all values have. If their prefixes differ, it takes the unit without one.
 func quantities(values []string) (numbers map[string]float64, unit string) {
-	var matches [][]string
-	mixed := false
+	_, unit, kind, _, _ := Quantity(values[0])
+	typed, plain := map[string]float64{}, map[string]float64{}
+	numbers = typed
 	for _, value := range values {
-		match := quantity.FindStringSubmatch(value)
-		if matches = append(matches, match); match == nil || match[4] != matches[0][4] || prefixes[match[3]] == 0 {
+		number, own, base, factor, ok := Quantity(value)
+		if !ok || base != kind {
 			return nil, ""
 		}
-		mixed = mixed || match[2] != matches[0][2]
-	}
-	numbers = map[string]float64{}
-	for _, match := range matches {
-		number, err := strconv.ParseFloat(match[1], 64)
-		if unit = match[2]; err != nil {
-			return nil, ""
-		} else if mixed {
-			number, unit = number*prefixes[match[3]], match[4]
+		if typed[value], plain[value] = number, number*factor; own != unit {
+			numbers, unit = plain, kind
 		}
-		numbers[match[0]] = number
 	}
 	return numbers, unit
 }

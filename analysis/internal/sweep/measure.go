@@ -146,6 +146,8 @@ func (m *Measured) settle(s *Sample) {
 			values = append(values, s.scalars[i][module])
 		}
 		switch own, isControllers := s.Scalars[metric.Text]; {
+		case metric.Text == "convergence" && s.IsOurs():
+			s.Metrics[i], metric.Unit, metric.isScalar = s.Convergence(), "s", true
 		case isControllers && len(m.Modules) == 0:
 			s.Metrics[i] = own
 		case len(values) > 0:

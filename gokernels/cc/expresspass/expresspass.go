@@ -17,6 +17,12 @@ const (
 	wait // ours: the answer to a request whose credits are being sent, and dropped
 )
 
+// Above its kind, a credit's label has its size, counted from the smallest. The frame itself cannot vary, since it is Ethernet's smallest.
+const (
+	kindBits  = 2
+	maxSpread = 31
+)
+
 // The positions of the counters.
 const (
 	wasted = iota
@@ -29,7 +35,7 @@ type config struct {
 	rules                                                     string
 	shortStart, earlyStop                                     bool
 	retry, patience                                           units.Time
-	exchange                                                  units.Bytes
+	exchange, credit, spread                                  units.Bytes
 }
 
 // limit returns M: the credits a second that a link carries.
@@ -50,6 +56,8 @@ func Scheme() cc.Scheme {
 			param.Float("jitter", 0.1, "Random part of the gap between two credits.").Range(0, 0.9).From(script),
 			param.Int("creditQueue", 8, "Credits that can wait at a port.").Range(1, 10_000).From(script),
 			param.Int("burst", 2, "Credits that a port may send back to back.").Range(1, 10_000).From(script),
+			param.Size("sizeSpread", 0, "A credit takes up to this many bytes more or less of each port's limit, at random, so that two paced streams do not keep their phase.").
+				Range(0, maxSpread).From("our choice; the authors' ns-2 has 8 B"),
 			param.Time("retry", 0, "A request without an answer is repeated after this time, which then doubles.").Range(1e-9, 10).Derive("5 base RTTs").From("our choice"),
 			param.Bool("shortStart", false, "A flow of fewer than 40 packets starts at that part of the first rate.").From("off, since the authors added it after their paper"),
 			param.Bool("earlyStop", false, "A sender stops the credits once those in flight will suffice.").From("off, since the authors added it after their paper"),
@@ -65,6 +73,7 @@ func Scheme() cc.Scheme {
 				lossScale: v.Float("lossScale"), jitter: v.Float("jitter"), crowd: v.Float("crowd"), rules: v.Text("rules"),
 				shortStart: v.Bool("shortStart"), earlyStop: v.Bool("earlyStop"),
 				retry: v.TimeOr("retry", 5*net.BaseRTT), patience: net.Timeout / 2, exchange: net.Frame + net.ControlFrame,
+				credit: net.ControlFrame, spread: v.Size("sizeSpread"),
 			}
 			return cc.Parts{
 				NewSender:     func(cc.Flow) cc.Sender { return &sender{config: c} },

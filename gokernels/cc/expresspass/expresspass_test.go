@@ -141,3 +141,15 @@ func TestAFlowThatIsStarvedOfCreditsDoesNotTimeOut(t *testing.T) {
 	o := simulate(t, cctest.Star(1001, 100*units.Gbps, us).Set("incast", "bytes", 10_000).Set("", "retransmitTimeout", 100e-6))
 	assert.Zero(t, o.Scalar("timeouts"))
 }
+
+func TestALargerCreditTakesMoreOfAPortsLimit(t *testing.T) {
+	m := newMeters(&cctest.Node{Ports: 1}, &config{exchange: 1680, credit: 84, spread: 8}, 8, 1) // 134.4 ns for 84 B
+	var starts []units.Time
+	for _, size := range []uint8{92, 76, 92, 84} {
+		m.Arrive(0, 0, &cc.Frame{Label: (size - 76) << kindBits})
+		_, at := m.Next(0, 0)
+		m.Depart(at, 0, creditQueue, nil)
+		starts = append(starts, at)
+	}
+	assert.Equal(t, []units.Time{0, 121_600, 268_800, 403_200}, starts, "1.6 ns for each byte")
+}

@@ -149,7 +149,7 @@ func (f *flow) tick(now units.Time, credits int64) {
 	f.nextCredit += min(credits, cc.NumberMask/16) // an echo must still be told from the later credits
 	f.inlet.Count(thinned, credits-1)
 	f.unanswered.Push(made{f.nextCredit - 1, now})
-	f.inlet.Send(cc.Control{Kind: credit, Number: uint32(f.nextCredit-1) & cc.NumberMask, Queued: true})
+	f.inlet.Send(cc.Control{Kind: credit | f.drawSize()<<kindBits, Number: uint32(f.nextCredit-1) & cc.NumberMask, Queued: true})
 
 	uniform, jitter := float64(f.rng.Uint64()>>11)/(1<<53), f.jitter
 	if f.thinning > 1 { // flows that start together would otherwise tick together, and leave the port idle in between
@@ -158,6 +158,13 @@ func (f *flow) tick(now units.Time, credits int64) {
 	f.tickedAt = now
 	f.gap = max(1, units.FromSeconds((1+jitter*(2*uniform-1))/f.rate))
 	f.ticks.Set(&f.entry, units.Time(f.clock)+f.gap)
+}
+
+func (f *flow) drawSize() uint8 {
+	if f.spread == 0 {
+		return 0
+	}
+	return uint8(f.rng.Uint64() % uint64(2*f.spread+1))
 }
 
 func (f *flow) OnData(now units.Time, data cc.Data) cc.Reply {

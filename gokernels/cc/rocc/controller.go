@@ -14,6 +14,7 @@ type controller struct {
 	minFair, maxFair float64
 	qref, qmid, qmax float64
 	a, b             float64
+	wholeRate        bool
 }
 
 func newController(v param.Values, rate units.BitRate) controller {
@@ -31,7 +32,7 @@ func newController(v param.Values, rate units.BitRate) controller {
 	c := controller{
 		maxFair: max(1, float64(rate/rateUnit)),
 		qref:    inUnits("qref", qref), qmid: inUnits("qmid", qmid), qmax: inUnits("qmax", qmax),
-		a: v.FloatOr("a", a), b: v.FloatOr("b", b),
+		a: v.FloatOr("a", a), b: v.FloatOr("b", b), wholeRate: v.Bool("wholeRate"),
 	}
 	c.minFair = min(v.Float("minRate")/float64(rateUnit), c.maxFair)
 	if v.Bool("startAtLineRate") {
@@ -54,6 +55,9 @@ func (c *controller) update(length units.Bytes) {
 			level *= 2
 		}
 		c.fair -= (c.a*(queue-c.qref) + c.b*(queue-c.oldQueue)) / level
+	}
+	if c.wholeRate {
+		c.fair = math.Floor(c.fair)
 	}
 	c.fair, c.oldQueue = min(max(c.fair, c.minFair), c.maxFair), queue
 }

@@ -33,6 +33,7 @@ func Scheme() cc.Scheme {
 			param.Rate("minRate", 100*units.Mbps, "Lowest fair rate.").AtLeast(1e7).From(paper),
 			param.Time("reactionTime", 15*units.Microsecond, "Time that the NIC takes to act on a CNP.").AtLeast(1e-12).From(paper),
 			param.Time("recoveryPeriod", 55*units.Microsecond, "The rate doubles after this long without an accepted CNP.").AtLeast(1e-9).From("RoCC authors' code"),
+			param.Bool("wholeRate", false, "Round the fair rate down to a whole 10 Mb/s at each update, as the authors' code does.").From(paper + ", Algorithm 1"),
 			param.Bool("startAtLineRate", true, "Start the fair rate at the port's rate, not at 0 as the authors' code does.").
 				From("our choice; from 0 a port takes milliseconds to climb"),
 		},

@@ -30,11 +30,11 @@ func TestController(t *testing.T) {
 		controller.update(units.Bytes(c.queue)*600 + 599)
 		assert.InDelta(t, c.want, controller.fair, 1e-9, name)
 	}
-	assert.Equal(t, controller{40000, 0, 10, 40000, 2000, 4000, 4400, 0.45, 2.25}, newController(values, 400*units.Gbps))
-	assert.Equal(t, controller{4000, 0, 10, 4000, 250, 500, 600, 0.3, 1.5}, newController(values, 40*units.Gbps))
+	assert.Equal(t, controller{40000, 0, 10, 40000, 2000, 4000, 4400, 0.45, 2.25, false}, newController(values, 400*units.Gbps))
+	assert.Equal(t, controller{4000, 0, 10, 4000, 250, 500, 600, 0.3, 1.5, false}, newController(values, 40*units.Gbps))
 	published, err := param.Resolve(Scheme().Params, param.Given{"scaleWithRate": param.Flag(false)})
 	require.NoError(t, err)
-	assert.Equal(t, controller{40000, 0, 10, 40000, 500, 1000, 1100, 0.45, 2.25}, newController(published, 400*units.Gbps))
+	assert.Equal(t, controller{40000, 0, 10, 40000, 500, 1000, 1100, 0.45, 2.25, false}, newController(published, 400*units.Gbps))
 }
 
 func TestSenderFollowsTheLowestRateAndRecovers(t *testing.T) {
@@ -47,4 +47,15 @@ func TestSenderFollowsTheLowestRateAndRecovers(t *testing.T) {
 	assert.Equal(t, 30*units.Gbps, d.RunUntil(104*us).Rate, "the same port may")
 	assert.Equal(t, 60*units.Gbps, d.RunUntil(105*us).Rate)
 	assert.Equal(t, cc.Limit{Rate: 100 * units.Gbps}, d.RunUntil(215*us), "the limiter is gone")
+}
+
+func TestAWholeRateLosesItsFraction(t *testing.T) {
+	for isWhole, want := range map[bool]float64{false: 6000.45, true: 6000} {
+		values, err := param.Resolve(Scheme().Params, param.Given{"wholeRate": param.Flag(isWhole)})
+		require.NoError(t, err)
+		c := newController(values, 100*units.Gbps)
+		c.fair, c.oldQueue = 6000, 499
+		c.update(499 * queueUnit)
+		assert.InDelta(t, want, c.fair, 1e-9)
+	}
 }

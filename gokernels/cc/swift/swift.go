@@ -2,6 +2,7 @@
 package swift
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/fncc-sim/fncc/gokernels/cc"
@@ -26,6 +27,9 @@ func Scheme() cc.Scheme {
 			param.Float("scalingMax", 100, "Window, in packets, that gets none of it.").AtLeast(1e-6).From(htsim),
 			param.Float("minWindow", 0.001, "Smallest window, in packets.").Range(1e-6, 1).From("Swift paper"),
 			param.Float("maxWindow", 0, "Largest window, in packets.").AtLeast(1).Derive("1000, or twice the BDP if larger").From(htsim),
+			param.Float("initialWindow", 0, "First window, in packets.").AtLeast(1e-6).Derive("one BDP").From("our choice, as the other schemes start at line rate; htsim has 12"),
+			param.Bool("smoothRtt", false, "Space decreases, and packets under a window below one, by the smoothed RTT, as htsim does.").From("our choice: the latest RTT"),
+			param.Bool("wholePackets", false, "Round the window down to whole packets, for sending and for the target, as htsim does.").From("our choice: no rounding"),
 			param.Int("resetAfter", 5, "Timeouts in a row that reset the window to minWindow.").AtLeast(1).From(htsim),
 		},
 		Timestamps: true,
@@ -45,6 +49,8 @@ type sender struct {
 	fixedTarget, scalingRange, slope, offset    float64
 	payload, frame                              float64
 	window, rtt                                 float64
+	smoothed                                    float64 // 0 before the first ACK
+	smoothRTT, wholePackets                     bool
 	lastDecrease                                units.Time
 	timeouts, resetAfter                        int
 }
@@ -59,18 +65,34 @@ func newSender(v param.Values, flow cc.Flow) *sender {
 		scalingRange: float64(v.TimeOr("scalingRange", units.Time(5*base))),
 		offset:       1 / math.Sqrt(v.Float("scalingMax")),
 		payload:      float64(flow.Payload), frame: float64(flow.Frame), rtt: float64(flow.BaseRTT),
-		lastDecrease: -units.Never, resetAfter: v.Int("resetAfter"),
+		lastDecrease: -units.Never, resetAfter: v.Int("resetAfter"), smoothRTT: v.Bool("smoothRtt"), wholePackets: v.Bool("wholePackets"),
 	}
 	s.slope = s.scalingRange / (1/math.Sqrt(v.Float("scalingMin")) - s.offset)
-	s.window = min(bdp, s.maxWindow)
+	s.window = min(v.FloatOr("initialWindow", bdp), s.maxWindow)
 	return s
 }
 
-func (s *sender) target() float64 {
-	return s.fixedTarget + min(max(s.slope*(1/math.Sqrt(s.window)-s.offset), 0), s.scalingRange)
+// usable is the window as it counts for sending and for the target.
+func (s *sender) usable() float64 {
+	if s.wholePackets {
+		return math.Floor(s.window)
+	}
+	return s.window
 }
 
-func (s *sender) mayDecrease(now units.Time) bool { return float64(now-s.lastDecrease) >= s.rtt }
+// spacing is the round trip that spaces decreases and paced packets.
+func (s *sender) spacing() float64 {
+	if s.smoothRTT && s.smoothed > 0 {
+		return s.smoothed
+	}
+	return s.rtt
+}
+
+func (s *sender) target() float64 {
+	return s.fixedTarget + min(max(s.slope*(1/math.Sqrt(max(s.usable(), 1e-12))-s.offset), 0), s.scalingRange)
+}
+
+func (s *sender) mayDecrease(now units.Time) bool { return float64(now-s.lastDecrease) >= s.spacing() }
 
 // settle adopts a window. Below one packet it becomes a gap between packets.
 func (s *sender) settle(now units.Time, window float64) cc.Limit {
@@ -80,9 +102,9 @@ func (s *sender) settle(now units.Time, window float64) cc.Limit {
 	}
 	s.window = window
 	if window >= 1 {
-		return cc.Limit{Window: units.Bytes(window * s.payload)}
+		return cc.Limit{Window: units.Bytes(s.usable() * s.payload)}
 	}
-	return cc.Limit{Window: 1, Rate: max(1, units.BitRate(window*s.frame*units.BitPicosPerByte/s.rtt))}
+	return cc.Limit{Window: 1, Rate: max(1, units.BitRate(window*s.frame*units.BitPicosPerByte/s.spacing()))}
 }
 
 func (s *sender) Start(now units.Time) cc.Limit { return s.settle(now, s.window) }
@@ -94,6 +116,10 @@ func (s *sender) OnAck(now units.Time, ack *cc.Ack) cc.Limit {
 		window += s.ai * float64(ack.New) / s.payload / max(window, 1)
 	} else if s.mayDecrease(now) {
 		window *= max(1-s.beta*(s.rtt-target)/s.rtt, 1-s.maxDecrease)
+	}
+	if s.smoothRTT {
+		s.smoothed = cmp.Or(s.smoothed, s.rtt)
+		s.smoothed += (s.rtt - s.smoothed) / 8
 	}
 	return s.settle(now, window)
 }

@@ -39,3 +39,11 @@ func TestBelowOnePacketItPacesAndItsTargetGrows(t *testing.T) {
 	assert.InDelta(t, 0.001*1082*8/20e-6, float64(limit.Rate), 1, "one packet in 1000 round trips")
 	assert.InDelta(t, 125e-6, d.Inputs()["target"], 1e-12)
 }
+
+func TestHtsimsRules(t *testing.T) {
+	d := cctest.NewDriver(t, swift.Scheme(), cctest.Flow(), "hopTarget", 5e-6, "scalingRange", 0, "initialWindow", 12.5, "smoothRtt", true, "wholePackets", true)
+	window := func(now, rtt units.Time) units.Bytes { return d.Ack(now, cc.Ack{RTT: rtt}).Window }
+	assert.Equal(t, units.Bytes(12_000), window(0, 18*us))
+	assert.Equal(t, units.Bytes(7000), window(100*us, 50*us), "12.5 * 0.6, rounded down; the smoothed RTT is now 22 µs")
+	assert.Equal(t, units.Bytes(4000), window(122*us, 50*us), "that has passed, although the latest RTT has not")
+}

@@ -17,6 +17,7 @@ module Expresspass
         double jitter = default(0.1); // Random part of the gap between two credits. Default: ExpressPass authors' ns-2, large-scale-fattree.tcl.
         int creditQueue = default(8); // Credits that can wait at a port. Default: ExpressPass authors' ns-2, large-scale-fattree.tcl.
         int burst = default(2); // Credits that a port may send back to back. Default: ExpressPass authors' ns-2, large-scale-fattree.tcl.
+        double sizeSpread @unit(B) = default(0B); // A credit takes up to this many bytes more or less of each port's limit, at random, so that two paced streams do not keep their phase. Default: our choice; the authors' ns-2 has 8 B.
         double retry @unit(s) = default(-1s); // A request without an answer is repeated after this time, which then doubles. -1 means: 5 base RTTs. Default: our choice.
         bool shortStart = default(false); // A flow of fewer than 40 packets starts at that part of the first rate. Default: off, since the authors added it after their paper.
         bool earlyStop = default(false); // A sender stops the credits once those in flight will suffice. Default: off, since the authors added it after their paper.

@@ -19,5 +19,6 @@ module Rocc
         double minRate @unit(bps) = default(100Mbps); // Lowest fair rate. Default: RoCC paper.
         double reactionTime @unit(s) = default(15us); // Time that the NIC takes to act on a CNP. Default: RoCC paper.
         double recoveryPeriod @unit(s) = default(55us); // The rate doubles after this long without an accepted CNP. Default: RoCC authors' code.
+        bool wholeRate = default(false); // Round the fair rate down to a whole 10 Mb/s at each update, as the authors' code does. Default: RoCC paper, Algorithm 1.
         bool startAtLineRate = default(true); // Start the fair rate at the port's rate, not at 0 as the authors' code does. Default: our choice; from 0 a port takes milliseconds to climb.
 }

@@ -19,5 +19,8 @@ module Swift
         double scalingMax = default(100); // Window, in packets, that gets none of it. Default: htsim, swift.cpp.
         double minWindow = default(0.001); // Smallest window, in packets. Default: Swift paper.
         double maxWindow = default(-1); // Largest window, in packets. -1 means: 1000, or twice the BDP if larger. Default: htsim, swift.cpp.
+        double initialWindow = default(-1); // First window, in packets. -1 means: one BDP. Default: our choice, as the other schemes start at line rate; htsim has 12.
+        bool smoothRtt = default(false); // Space decreases, and packets under a window below one, by the smoothed RTT, as htsim does. Default: our choice: the latest RTT.
+        bool wholePackets = default(false); // Round the window down to whole packets, for sending and for the target, as htsim does. Default: our choice: no rounding.
         int resetAfter = default(5); // Timeouts in a row that reset the window to minWindow. Default: htsim, swift.cpp.
 }

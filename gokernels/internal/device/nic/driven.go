@@ -12,15 +12,17 @@ import (
 // hooks is what a flow has under a scheme with headers, control packets or a discipline.
 type hooks struct {
 	ranking
-	driven cc.Driven // nil if the sender is not
+	driven  cc.Driven  // nil if the sender is not
+	emitter cc.Emitter // likewise
 }
 
 func (n *NIC) attachHooks(qp *queuePair) {
 	driven, isDriven := cc.Optional[cc.Driven](qp.sender)
+	emitter, emits := cc.Optional[cc.Emitter](qp.sender)
 	if n.ranks != nil {
-		qp.hooks = &hooks{driven: driven}
-	} else if isDriven {
-		panic("scheme " + n.shared.Scheme.Name + " has a Driven sender, but Needs no DataHeader or ControlHeader")
+		qp.hooks = &hooks{driven: driven, emitter: emitter}
+	} else if emits {
+		panic("scheme " + n.shared.Scheme.Name + " has a Driven sender or an Emitter, but Needs no DataHeader or ControlHeader")
 	}
 	if isDriven {
 		qp.nic = n
@@ -78,8 +80,10 @@ func fit(value uint32, header units.Bytes) uint32 {
 
 func (n *NIC) emit(now units.Time, qp *queuePair, number int64, p *device.Packet) {
 	needs, header := &n.shared.Scheme.Needs, cc.Header{Label: qp.hooks.lane.label}
-	if driven := qp.hooks.driven; driven != nil {
-		header = driven.Emit(now, number)
+	if qp.hooks.emitter != nil {
+		header = qp.hooks.emitter.Emit(now, number)
+	}
+	if qp.hooks.driven != nil {
 		qp.RetryAt = units.Never
 	}
 	if needs.DataHeader > 0 {

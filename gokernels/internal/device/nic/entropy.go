@@ -20,7 +20,7 @@ func (n *NIC) balance(now units.Time, qp *queuePair, p *device.Packet) {
 
 func (qp *queuePair) echo(now units.Time, packet *device.Packet, result recovery.AckResult) {
 	echo := balance.Good
-	if result == recovery.Trimmed && packet.Label != recovery.TrimmedOnLastHop {
+	if result == recovery.Trimmed && packet.Label&recovery.TrimmedOnLastHop == 0 {
 		echo = balance.Trimmed
 	} else if packet.Flags&device.Marked != 0 {
 		echo = balance.Marked

@@ -3,6 +3,7 @@ package nic
 import (
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/internal/device/recovery"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
@@ -15,7 +16,7 @@ type reaction struct {
 func (n *NIC) delayReaction(now units.Time, packet *device.Packet) {
 	kept := n.Out.NewPacket()
 	kept.Kind, kept.Flow, kept.Flows, kept.SentAt = packet.Kind, packet.Flow, packet.Flows, packet.SentAt
-	kept.Value, kept.Origin = packet.Value, packet.Origin
+	kept.Value, kept.Origin, kept.Label = packet.Value, packet.Origin, packet.Label
 	if n.shared.Slots > 0 {
 		kept.Telemetry = packet.Telemetry
 	}
@@ -45,7 +46,7 @@ func (n *NIC) react(now units.Time) {
 		default:
 			n.ack = cc.Ack{
 				Acked: qp.arrived, Next: qp.PayloadBefore(qp.Next),
-				Marked: true, Flows: packet.Flows, Telemetry: n.telemetryOf(packet),
+				Marked: true, Flows: packet.Flows, Telemetry: n.telemetryOf(packet), Echo: packet.Label >> recovery.EchoShift,
 			}
 			if s.Scheme.Timestamps {
 				n.ack.RTT = now - s.ReactionDelay - packet.SentAt

@@ -24,7 +24,7 @@ type inbound struct {
 }
 
 // inboundFor returns the flow of a packet from its sender, opened at this NIC. If the flow is whole
-// already, its last ACK was lost or late: then it roundRobin the packet into that ACK, and returns nil.
+// already, its last ACK was lost or late: then it turns the packet into that ACK, and returns nil.
 func (n *NIC) inboundFor(now units.Time, packet *device.Packet) *inbound {
 	in := n.receiving(packet.Flow)
 	if in == nil {
@@ -69,7 +69,7 @@ func (n *NIC) homeOf(now units.Time, packet *device.Packet) **inbound {
 	}
 	n.Counters.Discarded += units.Bytes(packet.Payload)
 	packet.PSN = uint32(done.Expected-1) & device.PSNMask
-	n.answer(now, &done, done.Expected-1, packet, reply, 1)
+	n.answer(now, &done, done.Expected-1, packet, reply, 1, 0)
 	return nil
 }
 
@@ -96,11 +96,12 @@ func (n *NIC) receiveData(now units.Time, packet *device.Packet) {
 		n.Counters.Discarded += payload
 	}
 	var flows uint16
+	var echo uint8
 	if in.part != nil {
 		header := cc.Header{Label: packet.Label, Value: packet.Value}
 		said := in.part.OnData(now, cc.Data{Payload: payload, Marked: marked, Repeated: !kept && in.Has(number), Header: header, Number: number})
 		n.obeyReply(now, in, said)
-		flows = said.Flows
+		flows, echo = said.Flows, said.Echo
 	}
 	if beyondGap {
 		n.noteGap(in, reply, packet)
@@ -115,7 +116,7 @@ func (n *NIC) receiveData(now units.Time, packet *device.Packet) {
 		packet.Flags |= device.Marked
 		in.marked = false
 	}
-	n.answer(now, &in.Inbound, number, packet, reply, flows)
+	n.answer(now, &in.Inbound, number, packet, reply, flows, echo)
 	if isWhole {
 		n.arrive(now, in)
 	}
@@ -145,12 +146,12 @@ func (n *NIC) receiveTrimmed(now units.Time, packet *device.Packet) {
 	if reply := s.Recovery.AcceptTrimmed(&in.Inbound, number); reply == recovery.NoAck {
 		n.Out.Recycle(packet)
 	} else {
-		n.answer(now, &in.Inbound, number, packet, reply, 0)
+		n.answer(now, &in.Inbound, number, packet, reply, 0, 0)
 	}
 }
 
 // answer turns a packet with some number into its ACK, which so echoes its telemetry, timestamp and entropy.
-func (n *NIC) answer(now units.Time, in *recovery.Inbound, number int64, p *device.Packet, reply recovery.AckType, flows uint16) {
+func (n *NIC) answer(now units.Time, in *recovery.Inbound, number int64, p *device.Packet, reply recovery.AckType, flows uint16, echo uint8) {
 	s := n.shared
 	if s.PriorityAcks {
 		p.Priority = device.ControlPriority
@@ -159,6 +160,9 @@ func (n *NIC) answer(now units.Time, in *recovery.Inbound, number int64, p *devi
 		in.Report(number, p)
 	}
 	in.Answer(p, reply)
+	if s.Scheme.Needs.Echo {
+		p.Label |= echo << recovery.EchoShift
+	}
 	p.Size = uint16(s.Ack)
 	p.Src, p.Dst = p.Dst, p.Src
 	p.Flows = flows

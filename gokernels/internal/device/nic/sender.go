@@ -304,6 +304,7 @@ func (n *NIC) receiveFeedback(now units.Time, qp *queuePair, packet *device.Pack
 	ack.Next = qp.PayloadBefore(qp.Next)
 	ack.Marked = packet.Flags&device.Marked != 0
 	ack.Flows = packet.Flows
+	ack.Echo = packet.Label >> recovery.EchoShift
 	ack.Telemetry = n.telemetryOf(packet)
 	if s.Scheme.Timestamps {
 		ack.RTT = now - packet.SentAt

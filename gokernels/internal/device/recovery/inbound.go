@@ -67,9 +67,11 @@ func (in *Inbound) Missing(below int64) (first, count int64) {
 }
 
 // The Label of an ACK that names a packet, and of the NAK for one that the receiver's own switch has trimmed.
+// The bits above are a scheme's echo.
 const (
 	isSack           = 1
 	TrimmedOnLastHop = 1
+	EchoShift        = 1
 )
 
 // Answer writes the kind and the numbers of the answer into the packet that it is for.

@@ -126,7 +126,7 @@ func (f *irnSender) Acknowledge(now units.Time, packet *device.Packet) (units.By
 	g, result := &f.gaps, Progress
 	g.inOrder = max(g.inOrder, device.Unwrap(packet.PSN, f.Acked)+1)
 	f.Acked = max(f.Acked, g.inOrder)
-	if packet.Label == isSack {
+	if packet.Label&isSack != 0 {
 		g.add(device.Unwrap(packet.Value, f.Acked))
 	}
 	if f.Paper {
@@ -141,7 +141,7 @@ func (f *irnSender) Acknowledge(now units.Time, packet *device.Packet) (units.By
 		f.RetryAt = units.Never
 	}
 	g.recovering = g.recovering && f.Acked < g.recoverEnd
-	if g.sacks++; packet.Label != isSack {
+	if g.sacks++; packet.Label&isSack == 0 {
 		g.sacks = 0
 		g.recovering = g.recovering && f.Paper
 	} else if !g.recovering && g.sacks >= f.Sacks {

@@ -51,6 +51,9 @@ func (s *Switch) startScheme() (err error) {
 	} else if s.stamping.kinds != 0 {
 		return fmt.Errorf("scheme %s has telemetry, but its NewSwitch gives no cc.Stamper", scheme.Name)
 	}
+	if inspector, ok := cc.Optional[cc.Inspector](part); ok {
+		s.inspection = &inspection{Inspector: inspector}
+	}
 	if ticker, ok := cc.Optional[cc.Ticker](part); ok {
 		if scheme.SwitchNotifies {
 			s.notifier = &notifier{ticker: len(s.Tickers), notified: map[uint32]bool{}}

@@ -38,6 +38,7 @@ type Switch struct {
 	routes      route.Table
 	queues      egress.Queues
 	queueTimes  []histogram.TimeWeighted // by port; nil without histograms
+	inspection  *inspection              // nil unless the scheme has an Inspector
 	balancing   *balancing               // nil unless the balancer has a part here
 	device.Node
 
@@ -55,7 +56,7 @@ func New(shared *device.Shared, c Config) (*Switch, error) {
 	if err := s.startScheme(); err != nil {
 		return nil, err
 	}
-	s.hasFastPath = arePortLocal(&s.Node, &s.buffer, &s.queues, s.balancing, &s.stamping)
+	s.hasFastPath = arePortLocal(&s.Node, &s.buffer, &s.queues, s.balancing, &s.stamping, s.inspection)
 	s.resetTimer()
 	return s, nil
 }
@@ -109,6 +110,9 @@ func (s *Switch) forward(now units.Time, out int, packet *device.Packet) {
 		return
 	}
 	p := &s.ports[out]
+	if s.inspection != nil {
+		s.inspect(now, p, packet)
+	}
 	if s.queues.MayBypass(now, p, packet) {
 		s.transmit(now, p, packet)
 		if s.buffer.ThresholdsMove() && s.admit(now, p, packet) {
