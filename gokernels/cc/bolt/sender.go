@@ -25,11 +25,11 @@ func newSender(v param.Values, flow cc.Flow) *sender {
 	}
 }
 
-// limit paces the window over the latest round trip, as the authors' sender does whenever its window holds it back.
+// limit paces only a window below one packet. A larger one is clocked by its ACKs.
 func (s *sender) limit() cc.Limit {
 	s.window = min(max(s.window, s.least), s.most)
 	limit := cc.Limit{Window: units.Bytes(s.window)}
-	if s.rtt > 0 {
+	if s.rtt > 0 && limit.Window < s.flow.Payload {
 		limit.Rate = max(1, units.BitRate(s.window/float64(s.flow.Payload)*float64(s.flow.Frame)*units.BitPicosPerByte/float64(s.rtt)))
 	}
 	return limit
