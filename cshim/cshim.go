@@ -23,6 +23,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/fncc-sim/fncc/gokernels/balance"
+	"github.com/fncc-sim/fncc/gokernels/buffer"
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/schemes"
 )
@@ -46,6 +47,11 @@ func Register(own ...cc.Scheme) { registryErr = errors.Join(registryErr, registr
 // RegisterBalancers is Register for balancers.
 func RegisterBalancers(own ...balance.Balancer) {
 	registryErr = errors.Join(registryErr, registry.RegisterBalancers(own...))
+}
+
+// RegisterPolicies does so for buffer policies.
+func RegisterPolicies(own ...buffer.Policy) {
+	registryErr = errors.Join(registryErr, registry.RegisterPolicies(own...))
 }
 
 // deadlockError gives an error the code FNCC_DEADLOCK.

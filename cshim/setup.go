@@ -21,6 +21,10 @@ func catalog() *pb.Catalog {
 		HostParameters:       param.Names(fabric.HostModule().Params),
 		SwitchParameters:     param.Names(fabric.SwitchModule().Params),
 		InterfaceParameters:  param.Names(fabric.InterfaceModule().Params),
+		OwnKeyOnly:           fabric.OwnKeyOnly(),
+	}
+	for _, policy := range registry.Policies() {
+		c.Policies = append(c.Policies, catalogPart(fabric.PolicyModule(policy)))
 	}
 	for _, scheme := range registry.All() {
 		part := catalogPart(fabric.SchemeModule(scheme))

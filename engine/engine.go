@@ -14,6 +14,7 @@ import (
 	"github.com/fncc-sim/fncc/engine/internal/cli"
 	"github.com/fncc-sim/fncc/engine/internal/run"
 	"github.com/fncc-sim/fncc/gokernels/balance"
+	"github.com/fncc-sim/fncc/gokernels/buffer"
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/schemes"
 )
@@ -22,10 +23,11 @@ import (
 // to offer beside the built-in ones.
 func Main(own ...cc.Scheme) { Parts{Schemes: own}.Main() }
 
-// Parts are schemes and balancers to offer beside the built-in ones.
+// Parts are schemes, balancers and buffer policies to offer beside the built-in ones.
 type Parts struct {
 	Schemes   []cc.Scheme
 	Balancers []balance.Balancer
+	Policies  []buffer.Policy
 }
 
 // Main is the function of that name, with these parts.
@@ -60,5 +62,5 @@ func (own Parts) Run(ctx context.Context, args []string, stdout, stderr io.Write
 
 func (own Parts) registry() (*cc.Registry, error) {
 	registry := schemes.Builtin()
-	return registry, errors.Join(registry.Register(own.Schemes...), registry.RegisterBalancers(own.Balancers...))
+	return registry, errors.Join(registry.Register(own.Schemes...), registry.RegisterBalancers(own.Balancers...), registry.RegisterPolicies(own.Policies...))
 }

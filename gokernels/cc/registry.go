@@ -8,14 +8,18 @@ import (
 
 	"github.com/fncc-sim/fncc/gokernels/balance"
 	"github.com/fncc-sim/fncc/gokernels/balancers"
+	"github.com/fncc-sim/fncc/gokernels/buffer"
+	"github.com/fncc-sim/fncc/gokernels/buffer/abm"
+	"github.com/fncc-sim/fncc/gokernels/buffer/dt"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
-// Registry is a set of schemes and balancers. Its zero value has no scheme, and the built-in balancers.
+// Registry is a set of schemes, balancers and buffer policies. Its zero value has no scheme, and the built-in parts of the other kinds.
 type Registry struct {
 	schemes   []Scheme
 	balancers []balance.Balancer
+	policies  []buffer.Policy
 }
 
 var identifier = regexp.MustCompile(`^[a-z][A-Za-z0-9]*$`)
@@ -84,6 +88,36 @@ func (r *Registry) Balancers() []balance.Balancer {
 // LookupBalancer finds a balancer by name.
 func (r *Registry) LookupBalancer(name string) (balance.Balancer, error) {
 	return find("balancer", name, r.Balancers(), func(b balance.Balancer) string { return b.Name })
+}
+
+// RegisterPolicies adds buffer policies. It refuses one that is incomplete or whose name is taken.
+func (r *Registry) RegisterPolicies(own ...buffer.Policy) error {
+	for _, p := range own {
+		if err := checkNames("buffer policy", p.Name, param.Names(p.Params)); err != nil {
+			return err
+		} else if p.New == nil {
+			return fmt.Errorf("buffer policy %q has no New function", p.Name)
+		} else if _, err := r.LookupPolicy(p.Name); err == nil || r.hides(p) {
+			return fmt.Errorf("buffer policy %q has a name that is taken", p.Name)
+		}
+		r.policies = append(r.policies, p)
+	}
+	return nil
+}
+
+func (r *Registry) hides(p buffer.Policy) bool {
+	_, err := r.LookupBalancer(p.Name)
+	return err == nil || r.hasScheme(p.Name)
+}
+
+// Policies returns the built-in buffer policies and the registered ones, but for those that a scheme or a balancer hides.
+func (r *Registry) Policies() []buffer.Policy {
+	return slices.DeleteFunc(append([]buffer.Policy{dt.Policy(), abm.Policy()}, r.policies...), r.hides)
+}
+
+// LookupPolicy finds a buffer policy by name.
+func (r *Registry) LookupPolicy(name string) (buffer.Policy, error) {
+	return find("buffer policy", name, r.Policies(), func(p buffer.Policy) string { return p.Name })
 }
 
 func find[T any](kind, name string, parts []T, nameOf func(T) string) (none T, err error) {

@@ -2,11 +2,15 @@ package fabric
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"math/bits"
 
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/mmu"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
+	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
+	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
@@ -16,10 +20,11 @@ const (
 	dynamicShift   = 3
 )
 
-// headroom covers a round trip of the link, the frame that crosses the
-// threshold, one in progress at each end, and the pause frames.
-func (b *switchBuilder) headroom(link route.Link) units.Bytes {
-	return link.Rate.BytesIn(2*link.Delay) + 3*(b.largest+b.shared.Gap) + 2*(b.shared.Pause+b.shared.Gap)
+// headroom is for the port at one end of a link. It covers a round trip, the neighbour's delay, the frame that crosses the
+// threshold, one in progress at each end, and the pause frames. The port itself may send below the link's rate.
+func (b *switchBuilder) headroom(port route.End, ownRate units.BitRate) units.Bytes {
+	rate, wait := b.Setup.Nodes[port.Node].Ports[port.Port].Rate, 2*b.graph.Link(port).Delay+b.pauseDelays[b.graph.Opposite(port)]
+	return rate.BytesIn(wait) + 3*(b.largest+b.shared.Gap) + 2*(b.shared.Pause+b.shared.Gap) + b.slowPause(ownRate, rate)
 }
 
 // slowPause returns what more arrives while a derated port ends a frame and sends a pause.
@@ -27,39 +32,89 @@ func (b *switchBuilder) slowPause(rate, full units.BitRate) units.Bytes {
 	return units.Bytes(float64(full-rate) / float64(rate) * float64(b.largest+2*b.shared.Pause+3*b.shared.Gap))
 }
 
-func (b *switchBuilder) divideBuffer(node int, ports []device.PortConfig) (mmu.Config, error) {
-	setup, v, mode := &b.Setup.Nodes[node], b.queues.byNode[node].values, b.queues.byNode[node].pfc
-	c := mmu.Config{Dynamic: mode == "dynamic", ResumeOffset: int32(v.Size("resumeOffset")), Quanta: uint16(v.Int("pauseQuanta")), Ports: make([]mmu.PortConfig, len(ports))}
-	switch mode {
-	case "fixed":
-		c.Lossless, c.Threshold = b.priorities, int32(v.Size("pfcThreshold"))
-	case "dynamic":
-		c.Lossless, c.Reserve = b.priorities, dynamicReserve
-	}
+// pauseTiming reads that of a switch or a host whose ports have some rates.
+func (b *switchBuilder) pauseTiming(v param.Values, ports []PortSetup) (mmu.PauseTiming, error) {
+	timing := mmu.PauseTiming{Quanta: uint16(v.Int("pauseQuanta")), Refresh: v.TimeOr("pauseRefresh", 0)}
 	// Half a pause must outlast the frame that its refresh may have to wait for.
-	if c.Lossless != 0 && 32*units.Bytes(c.Quanta) < 2*(b.largest+b.shared.Gap) {
-		return c, v.Errorf("pauseQuanta", "pauseQuanta = %d would run out before it can be refreshed; use at least %d", c.Quanta, (b.largest+b.shared.Gap)/16+1)
+	if 32*units.Bytes(timing.Quanta) < 2*(b.largest+b.shared.Gap) {
+		return timing, v.Errorf("pauseQuanta", "pauseQuanta = %d would run out before it can be refreshed; use at least %d", timing.Quanta, (b.largest+b.shared.Gap)/16+1)
 	}
-	var promised units.Bytes
-	usual := max(b.usualBuffer(node), units.Bytes(len(ports)+1)*b.queueLimit(node))
+	for _, port := range ports {
+		if frame := port.Rate.TimeFor(b.largest + b.shared.Gap); timing.Refresh > 0 && timing.Refresh < frame {
+			return timing, v.Errorf("pauseRefresh", "pauseRefresh = %v would fill a link with pause frames; use at least %v", timing.Refresh, frame)
+		} else if length := port.Rate.TimeFor(64 * units.Bytes(timing.Quanta)); timing.Refresh+frame > length {
+			b.warn(v.Errorf("pauseRefresh", "at %v a pause lapses after %v, before its refresh, so PFC may not prevent drops", port.Rate, length).Error())
+		}
+	}
+	return timing, nil
+}
+
+// describePorts gives each ingress port its headroom, and its share under the dynamic threshold.
+func (b *switchBuilder) describePorts(node int, ports []device.PortConfig) []mmu.PortConfig {
+	q, configs := &b.queues.byNode[node], make([]mmu.PortConfig, len(ports))
 	for i, link := range ports {
-		p := &c.Ports[i]
-		needed := b.headroom(route.Link{Rate: setup.Ports[i].Rate, Delay: link.Delay})
-		needed += b.slowPause(link.Rate, setup.Ports[i].Rate)
-		p.Headroom = needed
-		if b.compatible {
+		p, needed := &configs[i], b.headroom(route.End{Node: int32(node), Port: int32(i)}, link.Rate)
+		if b.policy.New != nil {
+			needed = b.inCells(needed, q.values.Size("cellSize"))
+		}
+		if p.Headroom = needed; b.compatible {
 			p.Headroom = max(needed, link.Rate.BytesIn(3*link.Delay))
 		}
-		p.Headroom = v.SizeOr("headroom", p.Headroom)
-		if p.Headroom < needed && c.Lossless != 0 {
-			b.warn(v.Errorf("headroom", "headroom = %v is less than the %v that a link needs, so PFC may not prevent drops", p.Headroom, needed).Error())
+		if p.Headroom = q.values.SizeOr("headroom", p.Headroom); p.Headroom < needed && q.lossless != 0 {
+			b.warn(q.values.Errorf("headroom", "headroom = %v is less than the %v that a link needs, so PFC may not prevent drops", p.Headroom, needed).Error())
 		}
 		p.Shift = dynamicShift
 		for rate := link.Rate; rate > b.nicRate && p.Shift > 0; rate /= 2 {
 			p.Shift--
 		}
-		p.Shift = uint8(v.FloatOr("pfcShift", float64(p.Shift)))
-		promised += units.Bytes(bits.OnesCount8(c.Lossless)) * (p.Headroom + units.Bytes(c.Threshold+c.Reserve))
+		p.Shift = uint8(q.values.FloatOr("pfcShift", float64(p.Shift)))
+	}
+	return configs
+}
+
+// readThresholds sets the fixed one of each lossless class.
+func readThresholds(v param.Values, c *mmu.Config) error {
+	for class := range device.Classes(c.Lossless) {
+		c.Thresholds[class] = int32(v.Size("pfcThreshold"))
+	}
+	return readByClass(v, "classThresholds", func(class uint8, value string) error {
+		size, err := traffic.ParseSize(value)
+		if err == nil && (size < 1 || size > maxBuffer) {
+			err = fmt.Errorf("%v is not from 1 B to %v", size, units.Bytes(maxBuffer))
+		} else if err == nil && c.Lossless&(1<<class) == 0 {
+			err = errors.New("it is not lossless, or no flow has it")
+		}
+		c.Thresholds[class] = int32(size)
+		return err
+	})
+}
+
+func (b *switchBuilder) divideBuffer(node int, ports []device.PortConfig) (c mmu.Config, err error) {
+	setup, q := &b.Setup.Nodes[node], &b.queues.byNode[node]
+	v, mode := q.values, q.pfc
+	c = mmu.Config{Lossless: q.lossless, ResumeOffset: int32(v.Size("resumeOffset")), Ports: b.describePorts(node, ports)}
+	if c.Lossless != 0 {
+		if c.Timing, err = b.pauseTiming(v, setup.Ports); err != nil {
+			return c, err
+		}
+	}
+	usual := max(b.usualBuffer(node), units.Bytes(len(ports)+1)*b.queueLimit(node))
+	switch {
+	case b.policy.New != nil:
+		c.Pools, err = b.dividePools(node, &c, usual)
+		return c, err
+	case mode == "dynamic":
+		c.Dynamic, c.Reserve = true, dynamicReserve
+	case mode == "fixed":
+		if err := readThresholds(v, &c); err != nil {
+			return c, err
+		}
+	}
+	var promised units.Bytes
+	for _, p := range c.Ports {
+		for class := range device.Classes(c.Lossless) {
+			promised += p.Headroom + units.Bytes(c.Thresholds[class]+c.Reserve)
+		}
 	}
 	size := v.SizeOr("bufferSize", min(maxBuffer, max(usual, promised+usual/4)))
 	if promised > size && c.Dynamic && size >= 8*units.Bytes(len(ports))*b.largest {

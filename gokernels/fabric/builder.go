@@ -16,11 +16,12 @@ import (
 // builder holds what only the set-up of a Network needs.
 type builder struct {
 	*Network
-	registry   *cc.Registry
-	links      *linkSettings
-	queues     queues
-	fastestNIC units.BitRate
-	hash       hash.Hash // of all that sets the results, but for the seed
+	registry     *cc.Registry
+	links        *linkSettings
+	queues       queues
+	manualRoutes []manualRoute
+	fastestNIC   units.BitRate
+	hash         hash.Hash // of all that sets the results, but for the seed
 }
 
 // New checks a setup and builds its network.
@@ -31,19 +32,21 @@ func New(setup *Setup, registry *cc.Registry) (*Network, error) {
 	b := &builder{Network: n, registry: registry, hash: sha256.New()}
 	for _, step := range []func() error{
 		b.readController,
+		b.findSchemes,
 		b.overrideLinks,
 		b.evenDelays,
 		b.readTopology,
 		b.readLinks,
+		b.readManualRoutes,
 		b.computeRoutes,
-		b.nameRecovery,
-		b.readQueues,
-		b.chooseRecovery,
-		b.chooseFraming,
+		b.forEach(b.chooseRecovery),
+		b.forEach(b.chooseFraming),
 		b.startBalancer,
-		b.setTransport,
 		b.planTraffic,
-		b.startScheme,
+		b.assignClasses,
+		b.readQueues,
+		b.forEach(b.setTransport),
+		b.forEach(b.startScheme),
 		b.planWindow,
 		b.buildNodes,
 		b.addSources,
@@ -66,9 +69,6 @@ func (b *builder) readController() (err error) {
 		return err
 	}
 	b.compatible, b.rttPerFlow = b.params.Text("framing") == simulatorFraming, b.params.Text("baseRttScope") == "flow"
-	if b.shared.Scheme, err = b.registry.Lookup(b.params.Text("scheme")); err != nil {
-		return b.params.Errorf("scheme", "%w", err)
-	}
 	return nil
 }
 

@@ -41,7 +41,8 @@ func (c codec) encode(p *Packet, node, port int, frame *wire.Frame) {
 		copyStack(&frame.Telemetry, &p.Telemetry)
 		return
 	}
-	scheme := &c.shared.Scheme
+	profile := c.profiles[p.Scheme]
+	scheme := &profile.Scheme
 	*frame = wire.Frame{
 		Src: c.ipAddress(p.Src), Dst: c.ipAddress(p.Dst), SourcePort: dynamicPorts | route.EntropyOf(p.Hash),
 		TOS: p.Priority<<5 | ecnCapable, QP: p.Flow + firstQP, PSN: p.PSN, Payload: p.Payload,
@@ -52,7 +53,7 @@ func (c codec) encode(p *Packet, node, port int, frame *wire.Frame) {
 	size, marked := wire.Overhead+int(p.Payload+3)&^3, p.Flags&device.Marked != 0
 	switch p.Kind {
 	case device.Data:
-		size += putHeader(frame, p, scheme.Needs.DataHeader) + putWords(frame, p, c.shared.DataWords)
+		size += putHeader(frame, p, scheme.Needs.DataHeader) + putWords(frame, p, profile.DataWords)
 		frame.Opcode = sendOpcodes[p.Flags&(device.First|device.Last)]
 		frame.AckRequest = bit(p.Flags&device.AckRequest != 0)
 		frame.TOS |= bit(marked)
@@ -85,7 +86,7 @@ func (c codec) encode(p *Packet, node, port int, frame *wire.Frame) {
 		frame.Opcode, frame.Syndrome = wire.Acknowledge, wire.SyndromeAck
 		frame.BECN, frame.AckRequest = bit(marked), bit(p.Flags&device.AckRequest != 0)
 		frame.Flows = p.Flows
-		size += putHeader(frame, p, c.shared.Traits.AckHeader) + putWords(frame, p, c.shared.AckWords)
+		size += putHeader(frame, p, profile.Traits.AckHeader) + putWords(frame, p, profile.AckWords)
 		if size += wire.AETHSize; p.Kind == device.Nak {
 			frame.Syndrome = wire.SyndromeNak
 		}
@@ -96,9 +97,9 @@ func (c codec) encode(p *Packet, node, port int, frame *wire.Frame) {
 		size += wire.TimestampSize
 	}
 	if p.Kind != device.Data || scheme.Telemetry == cc.OnData {
-		frame.Extensions |= uint8(c.shared.Slots)
+		frame.Extensions |= uint8(profile.Slots)
 		copyStack(&frame.Telemetry, &p.Telemetry)
-		size += wire.TelemetrySize(c.shared.Slots)
+		size += wire.TelemetrySize(profile.Slots)
 	}
 	frame.Size = uint16(size)
 }
@@ -162,13 +163,12 @@ func copyStack(to, from *telemetry.Stack) {
 func Rewritten(p *Packet) bool { return p.Flags&device.Rewritten != 0 }
 
 func (c codec) decode(frame *wire.Frame, p *Packet) error {
-	f := &c.shared.Framing
 	switch {
 	case frame.Type == wire.Pause:
-		p.Frame(device.Pause, device.ControlPriority, f.Pause)
+		p.Frame(device.Pause, device.ControlPriority, c.shared.Pause)
 		p.Value = frame.Value
 		return nil
-	case frame.Type == wire.Local && (c.shared.Parts.NewDiscipline == nil || int(frame.Telemetry.Count) != len(cc.Message{})):
+	case frame.Type == wire.Local && (c.shared.Ruler == nil || int(frame.Telemetry.Count) != len(cc.Message{})):
 		return fmt.Errorf("a link-local frame of %d words, which this network cannot have sent", frame.Telemetry.Count)
 	case frame.Type == wire.Local:
 		p.Frame(device.Local, device.ControlPriority, wire.LocalSize)
@@ -181,7 +181,7 @@ func (c codec) decode(frame *wire.Frame, p *Packet) error {
 	if !hasSrc || !hasDst {
 		return fmt.Errorf("a frame from host %d to host %d, of which one is not in the network", srcID, dstID)
 	}
-	p.Route(0, c.hash(srcID, dstID, frame.SourcePort), src, dst)
+	p.Route(device.Service{}, 0, c.hash(srcID, dstID, frame.SourcePort), src, dst)
 	if frame.Type == wire.Foreign {
 		p.Hash = route.FlowHash(srcID, dstID, frame.SourcePort)
 		p.Frame(device.Foreign, device.LossyPriority, units.Bytes(frame.Size))
@@ -193,7 +193,12 @@ func (c codec) decode(frame *wire.Frame, p *Packet) error {
 	if frame.Extensions&wire.HeaderMask != 0 {
 		p.Value, p.Label = frame.Value, uint8(frame.Origin)
 	}
-	if (int(p.Flow) >= len(c.Flows()) && !c.shared.Messages.Has(p.Flow)) || int(frame.Telemetry.Count) > f.Slots {
+	isKnown := int(p.Flow) < len(c.Flows()) || c.shared.Messages.Has(p.Flow)
+	if isKnown {
+		p.Service = c.serviceOf(p.Flow)
+	}
+	f := c.profiles[p.Scheme]
+	if !isKnown || int(frame.Telemetry.Count) > f.Slots {
 		return fmt.Errorf("a frame for queue pair %d with %d telemetry records, which this network cannot have sent", frame.QP, frame.Telemetry.Count)
 	}
 	copyStack(&p.Telemetry, &frame.Telemetry)
@@ -219,7 +224,7 @@ func (c codec) decode(frame *wire.Frame, p *Packet) error {
 	case frame.Opcode == wire.CNP:
 		p.Frame(device.Notify, p.Priority, f.Notify)
 		p.Value, p.Origin = frame.Value, frame.Origin
-	case frame.Opcode&^1 == wire.ToSender && c.shared.Scheme.Needs.ControlHeader > 0:
+	case frame.Opcode&^1 == wire.ToSender && f.Scheme.Needs.ControlHeader > 0:
 		p.Frame(device.Control, p.Priority, f.Control)
 		p.Flags = device.ToReceiver*device.Flags(frame.Opcode&1) | device.AckRequest*device.Flags(frame.AckRequest&1)
 	default:

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/fncc-sim/fncc/gokernels/internal/random"
 	"github.com/fncc-sim/fncc/gokernels/units"
@@ -86,17 +87,27 @@ func (c *collector) recordFlows() (t flowTally) {
 		} {
 			c.record(Sample{Vector: vector, At: flow.Start, Value: value})
 		}
-		if c.priorityVector != 0 {
-			c.record(Sample{Vector: c.priorityVector, At: flow.Start, Value: float64(flow.Priority)})
+		if vector := c.moreVectors.priority; vector != 0 {
+			c.record(Sample{Vector: vector, At: flow.Start, Value: float64(flow.Priority)})
+		}
+		if vector := c.moreVectors.scheme; vector != 0 {
+			c.record(Sample{Vector: vector, At: flow.Start, Value: float64(flow.Scheme)})
+		}
+		if vector := c.moreVectors.pausedTime; vector != 0 && len(c.pauses.Roots) > 0 {
+			c.record(Sample{Vector: vector, At: flow.Start, Value: c.pauses.Held[id].Seconds()})
 		}
 	}
 	c.add("defaultPriority", "", float64(c.params.Int("priority")))
+	if c.isMixed() {
+		c.add("schemes", "", float64(len(c.profiles)))
+		c.describeLast("names", strings.Join(c.schemeNames(), " "))
+	}
 	return t
 }
 
 func (c *collector) recordOperations() {
 	operations := c.shared.Plan.Operations
-	actual, least := idealTimes{c.Network}.operationTimes()
+	actual, least := c.operationTimes()
 	var order []int
 	for i, op := range operations {
 		if op.Start >= c.window.from && op.Start < c.window.until && op.Start <= c.end {

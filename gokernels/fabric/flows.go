@@ -19,8 +19,11 @@ import (
 func (b *builder) planTraffic() (err error) {
 	world := &traffic.World{
 		Seed: b.Setup.Seed, Priority: uint8(b.params.Int("priority")),
-		Resolve: b.hostResolver(), ReadFile: b.readFile, Warn: b.warn, Payload: b.shared.Payload, HasOutages: len(b.epochs) > 1,
+		Resolve: b.hostResolver(), ReadFile: b.readFile, Warn: b.warn, Schemes: b.schemeNames(), HasOutages: len(b.epochs) > 1,
 		Note: func(message string) { b.Notes = append(b.Notes, message) },
+	}
+	for _, p := range b.profiles {
+		world.Payloads = append(world.Payloads, p.Payload)
 	}
 	if length := b.params.Time("measurementWindow"); length > 0 {
 		world.From, world.Until = b.Setup.Warmup, b.Setup.Warmup+length
@@ -54,10 +57,8 @@ func (b *builder) planTraffic() (err error) {
 		return err
 	}
 	b.shared.Reserve()
-	b.priorities = 1 << world.Priority
 	digest, fields := sha256.New(), make([]byte, 0, 40)
 	for id, flow := range b.Flows() {
-		b.priorities |= 1 << flow.Priority
 		for _, field := range [...]int64{int64(flow.Src), int64(flow.Dst), int64(flow.Bytes), int64(flow.Start), int64(flow.Stop)} {
 			fields = binary.LittleEndian.AppendUint64(fields, uint64(field))
 		}
@@ -125,8 +126,10 @@ func (n *Network) StartFlow(now units.Time, node, dst int, bytes units.Bytes) (u
 	switch peer := n.hostNode(dst); {
 	case n.hosts[node] == nil || peer < 0 || n.hosts[peer] == nil:
 		return 0, fmt.Errorf("a flow from %s to host id %d: both must be RDMA hosts", n.Setup.Nodes[node].Name, dst)
-	case n.shared.Parts.NewDiscipline != nil && flow.Priority != n.shared.DisciplinePriority:
-		return 0, fmt.Errorf("%s rules the queues of priority %d, that of the planned flows; set priority to that", n.shared.Scheme.Name, n.shared.DisciplinePriority)
+	case n.shared.Ruler == n.shared.Schemes[0] && flow.Priority != n.shared.RuledClass:
+		return 0, fmt.Errorf("%s rules the queues of priority %d, that of the planned flows; set priority to that", n.main().Scheme.Name, n.shared.RuledClass)
+	case n.main().Classes&(1<<flow.Priority) == 0:
+		return 0, fmt.Errorf("the switches have no class %d for %s, since no planned flow has it; set priority to that of one", flow.Priority, n.main().Scheme.Name)
 	case len(plan.Flows) >= int(cmp.Or(n.shared.Messages.First, MaxFlows)):
 		return 0, fmt.Errorf("the run has reached its limit of %d flows", len(plan.Flows))
 	}

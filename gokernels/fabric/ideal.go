@@ -20,14 +20,18 @@ type ideal struct {
 	onLast, beforeLast  units.Time
 }
 
-// idealTimes computes them.
-type idealTimes struct{ *Network }
+// idealTimes computes them for the flows of one scheme.
+type idealTimes struct {
+	*Network
+	profile *profile
+}
 
 // IdealFCT returns the time that a flow would take alone, from its start to its
 // last ACK. If links fail, it is the least over the paths that the flow may take.
-func (n *Network) IdealFCT(flow uint32) units.Time { return idealTimes{n}.ideal(flow).completion }
+func (n *Network) IdealFCT(flow uint32) units.Time { return n.ideal(flow).completion }
 
-func (t idealTimes) ideal(id uint32) ideal {
+func (n *Network) ideal(id uint32) ideal {
+	t := idealTimes{n, n.profileOf(id)}
 	best, flow := ideal{completion: units.Never}, &t.Flows()[id]
 	for _, e := range t.epochs {
 		src, dst, hash := t.endsOf(flow, t.sourcePort(id), e)
@@ -44,7 +48,8 @@ func (t idealTimes) ideal(id uint32) ideal {
 // idealsBetween yields an ideal for each path between two ports that is worth a try.
 func (t idealTimes) idealsBetween(e epoch, bytes units.Bytes, src, dst route.End, hash uint32, anyPath bool) iter.Seq[ideal] {
 	return func(yield func(ideal) bool) {
-		draws, scatters := 1, anyPath || t.balancer.Grain != balance.ByFlow || t.balancer.NewSteerer != nil
+		balancer := t.balancerOf(t.profile)
+		draws, scatters := 1, anyPath || balancer.Grain != balance.ByFlow || balancer.NewSteerer != nil
 		if scatters && (t.unevenTrunks || e.Trees > 0) {
 			draws = sampledPaths
 		}
@@ -92,7 +97,7 @@ func (t idealTimes) sharedHops(e epoch, path []route.End, dst route.End) int {
 // After the shared hops the frames scatter. They are then taken to wait nowhere
 // until the last link, and the short one may overtake, which gives a lower bound.
 func (t idealTimes) pipeline(bytes units.Bytes, out, back []route.End, shared int) ideal {
-	f := &t.yardstick
+	f := &t.profile.yardstick
 	ahead := units.Time(f.Packets(bytes) - 1) // full packets before the last
 	fullSize, lastSize := f.Data(f.Payload)+f.Gap, f.Data(bytes-units.Bytes(ahead)*f.Payload)+f.Gap
 	if t.tooSlow(bytes, out) {
@@ -134,8 +139,8 @@ func (t idealTimes) pipeline(bytes units.Bytes, out, back []route.End, shared in
 	}
 	result.arrival = last
 
-	every := units.Time(t.shared.Retries.AckEvery)
-	if t.shared.Traits.Coalesces {
+	every := units.Time(t.profile.Retries.AckEvery)
+	if t.profile.Traits.Coalesces {
 		every = ahead + 1
 	}
 	acksAhead, ackPeriod := ahead/every, every*period
@@ -165,21 +170,21 @@ func (t idealTimes) tooSlow(bytes units.Bytes, path []route.End) bool {
 // operationTimes returns, for each incast or collective, when its last byte
 // arrived (0 if it has not), and a lower bound: the longest chain of flows run
 // alone, or the work of the busiest host link.
-func (t idealTimes) operationTimes() (actual, least []units.Time) {
+func (n *Network) operationTimes() (actual, least []units.Time) {
 	type hostLink struct {
 		operation int32
 		port      route.End
 		inbound   bool
 	}
 	type work struct{ elsewhere, busy units.Time }
-	plan := t.shared.Plan
+	plan := n.shared.Plan
 	actual, least = make([]units.Time, len(plan.Operations)), make([]units.Time, len(plan.Operations))
 	ready, links, unfinished := map[uint32]units.Time{}, map[hostLink]work{}, map[int32]bool{}
 	for i, flow := range plan.Flows {
 		if flow.Operation == 0 {
 			continue
 		}
-		op, alone, start := flow.Operation-1, t.ideal(uint32(i)), ready[uint32(i)]
+		op, alone, start := flow.Operation-1, n.ideal(uint32(i)), ready[uint32(i)]
 		delete(ready, uint32(i))
 		for _, next := range plan.Successors[uint32(i)] {
 			ready[next] = max(ready[next], start+alone.arrival)
@@ -208,7 +213,8 @@ func (t idealTimes) operationTimes() (actual, least []units.Time) {
 }
 
 // alone takes the best of the pairs of links that a message's hash may choose.
-func (t idealTimes) alone(src, dst int32, bytes units.Bytes) (arrives, ends units.Time) {
+func (n *Network) alone(scheme uint8, src, dst int32, bytes units.Bytes) (arrives, ends units.Time) {
+	t := idealTimes{n, n.profiles[scheme]}
 	arrives, ends = units.Never-1, units.Never-1
 	for _, e := range t.epochs {
 		for _, pair := range e.Pairs(int(t.hostNodes[src]), int(t.hostNodes[dst])) {

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/param"
 )
 
@@ -30,10 +29,13 @@ type idleWhen struct {
 func (b *builder) warnOfIdleKeys() error {
 	c := &keyCheck{builder: b, reasons: map[assignment]string{}}
 	c.check(ControllerModule().Params, b.Setup.Params[""], c.controllerRules())
-	specs := SwitchModule().Params
+	specs, hostSpecs := SwitchModule().Params, HostModule().Params
 	for i, node := range b.Setup.Nodes {
 		if node.Kind == Switch {
 			c.check(specs, node.Params, c.switchRules(&b.queues.byNode[i]))
+		} else if v, _ := param.Resolve(hostSpecs, node.Params); len(node.Params) > 0 {
+			isPlain := !v.IsSet("drainRate") && !v.IsSet("stalls")
+			c.check(hostSpecs, node.Params, []idleWhen{{isPlain, "receiveBuffer pauseQuanta pauseRefresh", "on a host without drainRate or stalls"}})
 		}
 	}
 	for _, m := range TrafficModules() {
@@ -74,30 +76,37 @@ func (c *keyCheck) isFixed(values ...string) bool {
 }
 
 func (c *keyCheck) controllerRules() []idleWhen {
-	v, scheme := c.params, &c.shared.Scheme
-	recoveryIsFixed := c.isFixed(c.recovery) && (v.IsSet("recovery") || c.isFixed(scheme.Name))
+	v, names := c.params, c.schemeNames()
+	recoveryIsFixed := c.isFixed(c.main().recovery) && (v.IsSet("recovery") || c.isFixed(names...))
 	return []idleWhen{
-		{c.recovery != irn && recoveryIsFixed, "irnRules irnSacks irnCap irnShortTimeout", `without recovery = "irn"`},
-		{c.recovery == selective && recoveryIsFixed, "nakInterval", `under recovery = "selective"`},
+		{c.main().recovery != irn && recoveryIsFixed, "irnRules irnSacks irnCap irnShortTimeout", `without recovery = "irn"`},
+		{!c.anyProfile(func(p *profile) bool { return p.recovery != selective }) && recoveryIsFixed, "nakInterval", `under recovery = "selective"`},
 		{v.Text("routing") == "ecmp" && c.isFixed("ecmp"), "trees", `under routing = "ecmp"`},
 		{!v.IsAuto("payload"), "maxFrame", "beside payload, which replaces it"},
-		{scheme.Telemetry == cc.NoTelemetry && c.isFixed(scheme.Name), "telemetrySlots", "under " + scheme.Name + ", which has no telemetry"},
+		{c.shared.Format == nil && c.isFixed(names...), "telemetrySlots", "under " + names[0] + ", which has no telemetry"},
 	}
 }
 
 func (c *keyCheck) switchRules(q *queuePolicy) []idleWhen {
-	scheme := c.shared.Scheme.Name
+	scheme, policy, watchdog := c.main().Scheme.Name, c.params.Text("bufferPolicy"), q.values.Text("watchdog")
+	schemesAreFixed := c.isFixed(c.schemeNames()...)
 	isFixed, under := c.isFixed(q.pfc) && (q.pfc != "off" || c.isFixed(scheme)), fmt.Sprintf("under pfc = %q", q.pfc)
 	return []idleWhen{
-		{isFixed && q.pfc != "fixed", "pfcThreshold", under},
+		{isFixed && q.pfc != "fixed", "pfcThreshold classThresholds", under},
 		{isFixed && q.pfc != "dynamic", "pfcShift", under},
-		{isFixed && q.pfc == "off", "resumeOffset headroom pauseQuanta", under},
+		{isFixed && q.pfc == "off", "resumeOffset headroom pauseQuanta pauseRefresh losslessClasses headroomPool bufferReserve watchdog", under},
+		{policy != "" && c.isFixed(policy), "pfcThreshold classThresholds pfcShift", "beside a bufferPolicy, whose thresholds replace it"},
+		{policy == "" && c.isFixed(""), "headroomPool bufferReserve lossyPool cellSize", "without a bufferPolicy"},
+		{watchdog == "off" && c.isFixed(watchdog), "watchdogPoll watchdogDetect watchdogRestore", "without a watchdog"},
+		{schemesAreFixed && !c.anyProfile(func(p *profile) bool { return p.Parts.Marking != nil }), "classCurves", "without a scheme that uses ECN"},
+		{schemesAreFixed && !c.anyProfile(func(p *profile) bool { return p.Parts.NewSwitch != nil }), "classTelemetry", "without a scheme that reads the ports"},
 		{!q.trims && c.isFixed("false", scheme), "headerWeight", "without trimming"},
 	}
 }
 
 func (c *keyCheck) sourceRules(m Module, v param.Values) []idleWhen {
-	switches := map[string][]string{"poisson": {"load"}, "flows": {"list", "file"}}[m.Name]
+	kind := strings.TrimSuffix(m.Name, "2")
+	switches := map[string][]string{"poisson": {"load"}, "flows": {"list", "file"}}[kind]
 	if slices.Contains(jobNames, m.Name) {
 		switches = []string{"file", "layers", "bytes"}
 	} else if switches == nil {
@@ -111,10 +120,10 @@ func (c *keyCheck) sourceRules(m Module, v param.Values) []idleWhen {
 		return c.jobRules(c.jobs[at])
 	case m.Name == "flows":
 		return []idleWhen{{v.Text("file") == "", "form startUnit", "without a file"}}
-	case m.Name == "incast" && v.Float("load") > 0:
+	case kind == "incast" && v.Float("load") > 0:
 		return []idleWhen{{true, "interval", "beside incast.load"}}
 	case switches[0] == "bytes":
-		return []idleWhen{{!v.IsSet("rounds"), "interval", "with one round"}, {m.Name == "incast" && !v.IsSet("load"), "duration loadOf", "without incast.load"}}
+		return []idleWhen{{!v.IsSet("rounds"), "interval", "with one round"}, {kind == "incast" && !v.IsSet("load"), "duration loadOf", "without incast.load"}}
 	}
 	return nil
 }

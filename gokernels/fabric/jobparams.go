@@ -1,6 +1,7 @@
 package fabric
 
 import (
+	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/units"
 	"github.com/fncc-sim/fncc/internal/base/job"
@@ -53,6 +54,7 @@ func jobModules() (modules []Module) {
 		param.Choice("hashing", "Hash each message anew, or keep one path for two ranks and a ring, as NCCL's connections do.", "message", "connection").From("SimAI"),
 		param.Text("timeline", "0..15", "The ranks whose operations are recorded, up to 20,000 each.").From(ours),
 	}
+	specs = append(specs, traffic.ServiceParams()...)
 	for _, name := range jobNames {
 		modules = append(modules, Module{name, "fncc.traffic.Job", "A parallel job: from a file, from a model's numbers, or one collective. job2, job3 and job4 are further ones.", specs})
 	}

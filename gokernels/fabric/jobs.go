@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/random"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
@@ -34,7 +35,7 @@ func (b *builder) planJobs(world *traffic.World) error {
 		if err != nil {
 			return err
 		}
-		j := &placedJob{name: m.Name, values: v}
+		j := &placedJob{name: m.Name, values: v, service: device.Service{Scheme: world.For(v).Scheme, Class: world.For(v).Priority}}
 		if j.graph, err = b.readJob(v, int(v.FloatOr("ranks", float64(len(hosts))))); err != nil {
 			return err
 		}
@@ -82,7 +83,7 @@ func (b *builder) numberMessages() error {
 	} else if b.params.Time("measurementWindow") > 0 {
 		return b.params.Errorf("measurementWindow", "measurementWindow would end the run before its job; leave it out")
 	}
-	ms.MakeRoom(len(b.hostNodes))
+	ms.MakeRoom(len(b.hostNodes), len(b.jobs))
 	return nil
 }
 
@@ -154,9 +155,10 @@ func (b *builder) readJob(v param.Values, ranks int) (*job.Job, error) {
 
 // startJobs gives the ranks to their hosts.
 func (b *builder) startJobs() error {
-	network := &workload.JobNetwork{Seed: b.Setup.Seed, Priority: uint8(b.params.Int("priority")), Alone: idealTimes{b.Network}.alone}
+	network := &workload.JobNetwork{Seed: b.Setup.Seed, Alone: b.alone}
 	sources := map[int32]*workload.Jobs{}
 	for order, j := range b.jobs {
+		network.Services = append(network.Services, j.service)
 		places := make([]job.Place, len(j.hosts))
 		for rank, id := range j.hosts {
 			if sources[id] == nil {
@@ -189,7 +191,7 @@ func (b *builder) checkRanksJoined(j *placedJob) error {
 			dst := j.hosts[(rank+1+int(drawn>>32)*min(try, 1))%len(j.hosts)]
 			if dst == src {
 				continue
-			} else if err := b.checkFlow(&Flow{Src: src, Dst: dst}, uint16(drawn)); err != nil {
+			} else if err := b.checkFlow(&Flow{Src: src, Dst: dst, Scheme: j.service.Scheme}, uint16(drawn)); err != nil {
 				return err
 			}
 		}

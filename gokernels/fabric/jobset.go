@@ -1,18 +1,20 @@
 package fabric
 
 import (
+	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/internal/base/job"
 )
 
 // placedJob is one of a run's jobs.
 type placedJob struct {
-	name   string
-	values param.Values
-	graph  *job.Job
-	hosts  []int32 // by rank
-	run    *job.Run
-	vector int // its first
+	name    string
+	values  param.Values
+	graph   *job.Job
+	service device.Service
+	hosts   []int32 // by rank
+	run     *job.Run
+	vector  int // its first
 }
 
 // jobSet is all of a run's jobs.

@@ -62,7 +62,7 @@ func (u UnusedKey) Judge(registry *cc.Registry, others []string) (warning string
 func homeOf(registry *cc.Registry, name string) string {
 	var homes []string
 	for _, m := range append([]Module{ControllerModule(), HostModule(), SwitchModule(), InterfaceModule()}, Submodules(registry)...) {
-		if slices.Contains(param.Names(m.Params), name) && !slices.Contains(jobNames[1:], m.Name) {
+		if slices.Contains(param.Names(m.Params), name) && !slices.Contains(jobNames[1:], m.Name) && m.Name != "poisson2" && m.Name != "incast2" {
 			homes = append(homes, m.Name)
 		}
 	}
@@ -72,11 +72,17 @@ func homeOf(registry *cc.Registry, name string) string {
 	return "; it belongs to " + strings.Join(homes, " or ")
 }
 
-// MaySweep reports whether another run of a sweep may use a scheme or a balancer, given the values of this run's iteration variables.
+// MaySweep reports whether another run of a sweep may use a scheme, a balancer or a buffer policy, given the values of this run's iteration variables.
 func MaySweep(registry *cc.Registry, part string, swept []string) bool {
 	_, err := registry.Lookup(part)
+	_, policyErr := registry.LookupPolicy(part)
 	isBalancer := err != nil
 	return slices.ContainsFunc(swept, func(value string) bool {
+		if policyErr == nil {
+			_, err := registry.LookupPolicy(value)
+			return err == nil || value == ""
+		}
+		value, _, _ = strings.Cut(value, "-")  // as in fncc-nolhcs, which names a variant
 		_, schemeErr := registry.Lookup(value) // a scheme may bring its balancer
 		_, balancerErr := registry.LookupBalancer(value)
 		return schemeErr == nil || (isBalancer && (balancerErr == nil || value == autoBalancer))

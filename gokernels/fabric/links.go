@@ -42,6 +42,7 @@ type epoch struct {
 
 func (b *builder) readLinks() error {
 	links := &linkSettings{loss: map[route.End]float64{}, events: map[int32][]device.LinkEvent{}}
+	b.pauseDelays = map[route.End]units.Time{}
 	b.links = links
 	specs, files := InterfaceModule().Params, map[string]bool{}
 	for i, node := range b.Setup.Nodes {
@@ -63,6 +64,7 @@ func (b *builder) readLinks() error {
 			if peer := &b.Setup.Nodes[port.Peer]; peer.Kind == ForeignHost && (v.Float("lossRate") > 0 || v.Text("outages") != "") {
 				return v.Blame("loss and outages need our interfaces at both ends of a link, which "+peer.Name+" lacks", "lossRate", "outages")
 			}
+			b.pauseDelays[end] = v.Time("pauseDelay")
 			if v.Bool("sampled") {
 				links.sampled = append(links.sampled, end)
 			}
@@ -80,30 +82,37 @@ func (b *builder) readLinks() error {
 }
 
 func (l *linkSettings) addOutages(port route.End, text string) error {
-	for item := range strings.FieldsSeq(strings.ReplaceAll(text, ",", " ")) {
-		downText, upText, isRange := strings.Cut(item, "..")
-		if !isRange {
-			return fmt.Errorf(`%q is not "DOWN..UP" or "DOWN.."`, item)
-		}
-		down, err := traffic.ParseTime(downText)
-		if err != nil {
-			return err
-		}
-		l.changes = append(l.changes, linkChange{down, port, +1})
-		if upText != "" {
-			up, err := traffic.ParseTime(upText)
-			if err != nil {
-				return err
-			} else if up <= down {
-				return fmt.Errorf("%q ends before it starts", item)
-			}
-			l.changes = append(l.changes, linkChange{up, port, -1})
-		}
-		if len(l.changes) > maxLinkEvents {
-			return fmt.Errorf("links go down or up more than the limit of %d times", maxLinkEvents)
+	outages, err := parseIntervals(text, "DOWN", "UP")
+	for _, outage := range outages {
+		if l.changes = append(l.changes, linkChange{outage[0], port, +1}); outage[1] != units.Never {
+			l.changes = append(l.changes, linkChange{outage[1], port, -1})
 		}
 	}
-	return nil
+	if len(l.changes) > maxLinkEvents {
+		return fmt.Errorf("links go down or up more than the limit of %d times", maxLinkEvents)
+	}
+	return err
+}
+
+// parseIntervals reads a list such as "100us..300us, 1ms..". One without an end lasts until units.Never.
+func parseIntervals(text, fromName, untilName string) (intervals [][2]units.Time, err error) {
+	for item := range strings.FieldsSeq(strings.ReplaceAll(text, ",", " ")) {
+		fromText, untilText, isRange := strings.Cut(item, "..")
+		if !isRange {
+			return nil, fmt.Errorf(`%q is not "%s..%s" or "%[2]s.."`, item, fromName, untilName)
+		}
+		from, until := units.Time(0), units.Never
+		if from, err = traffic.ParseTime(fromText); err == nil && untilText != "" {
+			until, err = traffic.ParseTime(untilText)
+		}
+		if err != nil {
+			return nil, err
+		} else if until <= from {
+			return nil, fmt.Errorf("%q ends before it starts", item)
+		}
+		intervals = append(intervals, [2]units.Time{from, until})
+	}
+	return intervals, nil
 }
 
 // computeRoutes routes the intact network, and again after each change of a
@@ -121,8 +130,9 @@ func (b *builder) computeRoutes() error {
 			return b.failAt("", "the forwarding tables would have %d entries; the limit is %d", entries, maxRouteEntries)
 		}
 	}
-	b.addEpoch(0, nil)
-	if err := b.checkConnected(); err != nil {
+	if _, err := b.addEpoch(0, nil); err != nil {
+		return err
+	} else if err := b.checkConnected(); err != nil {
 		return err
 	}
 	outages, down := map[route.End]int{}, map[route.End]bool{}
@@ -145,7 +155,10 @@ func (b *builder) computeRoutes() error {
 			}
 		}
 		if reroute {
-			routes := b.addEpoch(at, down)
+			routes, err := b.addEpoch(at, down)
+			if err != nil {
+				return err
+			}
 			for i, node := range b.graph.Nodes {
 				if node.IsSwitch {
 					links.events[int32(i)] = append(links.events[int32(i)], device.LinkEvent{At: at, Port: -1, Routes: &routes.Tables[i]})
@@ -158,7 +171,7 @@ func (b *builder) computeRoutes() error {
 	return nil
 }
 
-func (b *builder) addEpoch(from units.Time, down map[route.End]bool) *route.Routes {
+func (b *builder) addEpoch(from units.Time, down map[route.End]bool) (*route.Routes, error) {
 	var routes *route.Routes
 	if wanted := b.params.Int("trees"); b.params.Text("routing") == "ecmp" {
 		routes = b.graph.ECMP(down)
@@ -168,7 +181,7 @@ func (b *builder) addEpoch(from units.Time, down map[route.End]bool) *route.Rout
 		b.warn(fmt.Sprintf("from %v on, only %d of the %d spanning trees fit without a risk of deadlock", from, routes.Trees, wanted))
 	}
 	b.epochs = append(b.epochs, epoch{from, routes})
-	return routes
+	return routes, b.overrideRoutes(from, routes)
 }
 
 // checkConnected leaves hosts with several links to checkPaths, since they may join parts that are apart.

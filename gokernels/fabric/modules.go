@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/fncc-sim/fncc/gokernels/balance"
+	"github.com/fncc-sim/fncc/gokernels/buffer"
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
 	"github.com/fncc-sim/fncc/gokernels/param"
@@ -18,10 +19,13 @@ const (
 	fromConWeave  = "ConWeave's simulator"
 	fromHtsim     = "Ultra Ethernet's htsim"
 	// simulatorFraming is the value of framing that copies that simulator.
-	simulatorFraming  = "hpccSimulator"
-	htsimFraming      = "htsim"
-	realFraming       = "rocev2"
-	symmetricShortest = "symmetricShortest"
+	simulatorFraming   = "hpccSimulator"
+	htsimFraming       = "htsim"
+	realFraming        = "rocev2"
+	symmetricShortest  = "symmetricShortest"
+	usualScheme        = "fncc"
+	fromSONiC          = "SONiC"
+	usualReceiveBuffer = 262_016
 )
 
 // Module is a NED module whose parameters the kernels read.
@@ -35,10 +39,11 @@ type Module struct {
 // ControllerModule declares the settings of a whole network.
 func ControllerModule() Module {
 	return Module{"controller", "fncc.base.ControllerBase", "Settings of the whole network and of all its NICs.", []param.Spec{
-		param.Text("scheme", "fncc", "The congestion-control scheme. Its parameters are in the submodule of that name."),
+		param.Text("scheme", usualScheme, "The congestion-control scheme. Its parameters are in the submodule of that name."),
 		param.Choice("routing", "Symmetric ECMP for Clos networks; or for any graph spanning trees, or shortest paths under which PFC may deadlock.",
 			"ecmp", "spanningTrees", symmetricShortest).From(fromPaper),
 		param.Text("balancer", autoBalancer, `The load balancer. Its parameters are in the submodule of that name. "auto" is the scheme's own, or else "ecmp".`).From(fromPaper),
+		param.Text("bufferPolicy", "", `How long a queue may grow in the shared buffer: "dt" or "abm", with its parameters in the submodule of that name. Empty for the rules of pfc.`),
 		param.Choice("recovery", "Keep packets only in order and go back after a gap; keep all, and repeat each at its own timeout or trim; or keep all, and repair a gap at once. "+
 			"A scheme may bring another default.", goBackN, selective, irn).From("RoCEv2"),
 		param.Size("ackThreshold", 0, "Under selective recovery, the bytes after which an ACK is due; 0 answers every packet.").Range(0, 1e9).Derive("0, unless the scheme brings another"),
@@ -83,10 +88,23 @@ func acceleratedParam() param.Spec {
 	return param.Bool("accelerated", false, "Under opp_run, run this node inside the Go library, without INET packets. It changes no result.")
 }
 
+func pauseQuantaParam() param.Spec {
+	return param.Int("pauseQuanta", 65535, "Length of its pauses in 512 bit times.").Range(1, 65535).From("DCQCN authors' simulator")
+}
+
+func pauseRefreshParam() param.Spec {
+	return param.Time("pauseRefresh", 0, "Time after which it renews a pause. One that is not renewed lapses.").Range(1e-9, 10).Derive("half the pause").From("SONiC's tests")
+}
+
 // HostModule declares an RDMA host's parameters.
 func HostModule() Module {
 	return Module{"host", "fncc.base.HostBase", "Settings of one RDMA host.", []param.Spec{
 		param.Int("hostId", 0, "The host's number in flow lists and results.").Range(0, MaxNodes-1).Derive("its position among the network's RDMA hosts"),
+		param.Rate("drainRate", 0, "The rate, counted as on the wire, at which each of its NICs takes data from its receive buffer.").Range(float64(minLinkRate), float64(maxLinkRate)).Derive("no limit"),
+		param.Text("stalls", "", `When it takes no data, such as "1ms..5ms, 9ms..".`),
+		param.Size("receiveBuffer", 0, "That buffer. The NIC pauses its switch when only the link's headroom is left.").Range(1, maxBuffer).
+			Derive("262,016 B, or twice the headroom if that is more").From("a measured ConnectX-5"),
+		pauseQuantaParam(), pauseRefreshParam(),
 		acceleratedParam(),
 	}}
 }
@@ -105,9 +123,27 @@ func SwitchModule() Module {
 		param.Int("headerWeight", 10, "With trimming, the headers and ACKs that may overtake waiting data in a row.").Range(1, 1e9).From("NDP paper; htsim has 100,000"),
 		param.Size("resumeOffset", 3072, "A port resumes this far below its threshold.").Range(0, 1e8).From(fromSimulator),
 		param.Size("headroom", 0, "Room per port and priority for what arrives after a pause.").Range(0, 1e9).Derive("a round trip of the link plus three frames"),
-		param.Int("pauseQuanta", 65535, "Length of a pause in 512 bit times; it is refreshed half way.").Range(1, 65535).From("DCQCN authors' simulator"),
+		pauseQuantaParam(), pauseRefreshParam(),
 		param.Bool("ecn", true, "Mark packets if the scheme has a marking curve."),
 		param.Text("ecnCurves", "", `Replaces the scheme's curve: "RATE KMIN KMAX PMAX" for each port rate, separated by semicolons.`),
+
+		param.Text("classWeights", "", `Serve the classes by DWRR in bytes, such as "3:1 4:3"; others weigh 1. Without this and strictClasses, they take turns by frames.`),
+		param.Text("strictClasses", "", `Classes that are served before those, the highest first, such as "5".`),
+		param.Text("losslessClasses", "", `The classes that PFC protects, such as "3,4". Empty for all that flows use, but for those whose schemes all want no PFC.`),
+		param.Text("classThresholds", "", `Replaces pfcThreshold in some classes, such as "4:200kB".`),
+		param.Text("classCurves", "", `Replaces the ECN curve in some classes: "CLASS KMIN KMAX PMAX", separated by semicolons.`),
+		param.Bool("classTelemetry", false, "A scheme sees of a port only the queue of its flow's class, and the time that this class sends or waits.").From("HPCC and FNCC papers: a whole port"),
+
+		param.Size("headroomPool", 0, "Under a bufferPolicy, the headroom that all ports share. A smaller one is oversubscribed.").Range(0, maxBuffer).Derive("the sum of all headroom").From("ns3-datacenter"),
+		param.Size("bufferReserve", 0, "Under a bufferPolicy, what each lossless class of each port has outside the pool. SONiC has 1,248 B.").Range(0, maxBuffer).From("ns3-datacenter"),
+		param.Size("lossyPool", 0, "Under a bufferPolicy, the most of the pool that lossy classes take.").Range(1, maxBuffer).Derive("the whole pool"),
+		param.Size("cellSize", 1, "Under a bufferPolicy, frames take whole cells of this size. Tomahawk has 208 B.").Range(1, 4096).From("ns3-datacenter"),
+
+		param.Choice("watchdog", "What to do with a lossless queue that pauses have stopped: nothing, drop its frames, or ignore the pauses.", "off", "drop", "forward").From(fromPaper),
+		param.Time("watchdogPoll", 0, "The period at which the watchdog looks.").Range(1e-6, 100).Derive("200 ms for each 32 ports; at most 1 s, watchdogDetect and watchdogRestore").From(fromSONiC),
+		param.Time("watchdogDetect", 0, "How long a queue must be stopped to be in a storm.").Range(1e-6, 100).Derive("200 ms for each 32 ports").From(fromSONiC),
+		param.Time("watchdogRestore", 0, "How long no pause frame must come for the storm to end.").Range(1e-6, 200).Derive("twice a given watchdogDetect, or else as that").From(fromSONiC),
+		param.Text("routes", "", `Routes by hand, as "SWITCH via NEIGHBOUR", separated by semicolons. Each leads to all hosts of that switch.`),
 		acceleratedParam(),
 	}}
 }
@@ -120,6 +156,7 @@ func InterfaceModule() Module {
 		param.Time("overrideDelay", 0, "Delay of this port's link, in both directions.").Range(0, maxLinkDelay.Seconds()).Derive("its channel's"),
 		param.Float("derate", 1, "The part of its link's rate at which this port sends. Its queueLimit and ECN thresholds shrink alike.").Range(1e-6, 1),
 		param.Rate("nicRate", 0, "A host starts frames no faster than this, though each crosses the link at the link's rate.").Range(float64(minLinkRate), float64(maxLinkRate)).Derive("the link's"),
+		param.Time("pauseDelay", 0, "Time until this port obeys a pause frame. Its neighbour's headroom grows by it. SONiC allows 2 us at 100 Gb/s.").Range(0, 1e-3).From(fromSimulator),
 		param.Float("lossRate", 0, "Chance that the link loses a frame, in either direction.").Range(0, 1),
 		param.Text("outages", "", `When the link is down, such as "100us..300us, 1ms..".`),
 		param.Text("captureFile", "", "File, relative to the working directory, for a packet capture of this port."),
@@ -132,7 +169,7 @@ func typeName(pkg, name string) string { return pkg + "." + strings.ToUpper(name
 func TrafficModules() []Module {
 	var modules []Module
 	for _, g := range traffic.Generators() {
-		modules = append(modules, Module{g.Name, typeName("fncc.traffic", g.Name), g.Doc, g.Params})
+		modules = append(modules, Module{g.Name, typeName("fncc.traffic", strings.TrimSuffix(g.Name, "2")), g.Doc, g.Params})
 	}
 	return append(modules, jobModules()...)
 }
@@ -147,7 +184,12 @@ func BalancerModule(b balance.Balancer) Module {
 	return Module{b.Name, typeName("fncc.balancers", b.Name), b.Doc, b.Params}
 }
 
-// Submodules declares all that a controller can hold: traffic sources, schemes, and the balancers that have parameters.
+// PolicyModule declares the controller's submodule for a buffer policy.
+func PolicyModule(p buffer.Policy) Module {
+	return Module{p.Name, typeName("fncc.buffers", p.Name), p.Doc, p.Params}
+}
+
+// Submodules declares all that a controller can hold: traffic sources, schemes, the balancers that have parameters, and buffer policies.
 func Submodules(registry *cc.Registry) []Module {
 	modules := TrafficModules()
 	for _, s := range registry.All() {
@@ -157,6 +199,9 @@ func Submodules(registry *cc.Registry) []Module {
 		if len(b.Params) > 0 {
 			modules = append(modules, BalancerModule(b))
 		}
+	}
+	for _, p := range registry.Policies() {
+		modules = append(modules, PolicyModule(p))
 	}
 	return modules
 }

@@ -21,35 +21,37 @@ type Network struct {
 	Warnings []string
 	Notes    []string // tell how files were read
 
-	params         param.Values
-	shared         nic.Shared
-	balancer       balance.Parts
-	balancerName   string
-	recovery       string
-	nicRates       map[route.End]units.BitRate // of the NICs that are slower than their links
-	symmetric      map[[3]int32]bool           // epochs and pairs of leaves whose paths have been checked
-	unevenTrunks   bool                        // paths of one length may differ
-	graph          *route.Graph
-	epochs         []epoch // the first has every link working
-	extent         route.Extent
-	yardstick      device.Framing // of ideal times
-	window         window
-	jobs           jobSet
-	applications   map[int]*workload.Schedule // by node
-	hosts          []*nic.Host                // by node, like switches
-	switches       []*switching.Switch
-	hostIDs        []int32 // by node; -1 for a switch
-	hostNodes      []int32 // by host id; -1 for an unused id
-	priorities     uint8   // mask of those that flows use
-	priorityVector int     // 0 if all flows have one priority
-	compatible     bool    // with the HPCC simulator's framing
-	rttPerFlow     bool
-	digest         string
-	flowDigest     string
-	suspect        string // the deadlock seen at the latest check
-	checkedAt      units.Time
-	deadlock       error
-	work           struct { // what Progress measures against
+	params          param.Values
+	shared          nic.Shared
+	balancer        balance.Parts
+	balancerName    string
+	profiles        []*profile                  // by Flow.Scheme
+	nicRates        map[route.End]units.BitRate // of the NICs that are slower than their links
+	symmetric       map[[3]int32]bool           // epochs and pairs of leaves whose paths have been checked
+	unevenTrunks    bool                        // paths of one length may differ
+	graph           *route.Graph
+	epochs          []epoch // the first has every link working
+	window          window
+	jobs            jobSet
+	applications    map[int]*workload.Schedule // by node
+	hosts           []*nic.Host                // by node, like switches
+	switches        []*switching.Switch
+	hostIDs         []int32                                    // by node; -1 for a switch
+	hostNodes       []int32                                    // by host id; -1 for an unused id
+	usedClasses     uint8                                      // mask of those of the planned flows and the jobs
+	priorities      uint8                                      // those, and that of applications
+	moreVectors     struct{ priority, scheme, pausedTime int } // with a value for each flow; 0 where the run has no use for one
+	pauseDelays     map[route.End]units.Time
+	stall           stallWatch
+	compatible      bool // with the HPCC simulator's framing
+	hasManualRoutes bool
+	rttPerFlow      bool
+	digest          string
+	flowDigest      string
+	suspect         string // the deadlock seen at the latest check
+	checkedAt       units.Time
+	deadlock        error
+	work            struct { // what Progress measures against
 		bytes float64
 		until units.Time
 	}
@@ -84,9 +86,11 @@ func (n *Network) Lookahead() units.Time {
 
 // LinkLookahead is Lookahead for the link of one port.
 func (n *Network) LinkLookahead(node, port int) units.Time {
-	f, link := &n.shared.Framing, n.graph.Nodes[node].Links[port]
-	smallest := min(f.Data(1), f.Ack, f.Notify, f.Pause, f.Control, f.Trimmed, f.Signal) + f.Gap
-	return link.Delay + device.NewSerializer(link.Rate).Time(smallest)
+	smallest, link := n.shared.Pause, n.graph.Nodes[node].Links[port]
+	for _, f := range n.profiles {
+		smallest = min(smallest, f.Data(1), f.Ack, f.Notify, f.Control, f.Trimmed, f.Signal)
+	}
+	return link.Delay + device.NewSerializer(link.Rate).Time(smallest+n.shared.Gap)
 }
 
 // Flows returns the run's flows by number. Read them only while no node runs.
@@ -101,10 +105,5 @@ func (n *Network) Coupled() bool { return n.shared.Plan.Coupled }
 
 // Observe lets t watch a switch's ports, and returns them. Call it before any event.
 func (n *Network) Observe(node int, t cc.Ticker) []*cc.Port {
-	n.switches[node].Observe(n.switches[node].GuardTicker(t))
-	ports := make([]*cc.Port, len(n.Setup.Nodes[node].Ports))
-	for i := range ports {
-		ports[i] = n.switches[node].Port(i)
-	}
-	return ports
+	return n.switches[node].Lend(t)
 }

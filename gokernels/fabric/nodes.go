@@ -2,12 +2,15 @@ package fabric
 
 import (
 	"cmp"
+	"math"
 
+	"github.com/fncc-sim/fncc/gokernels/buffer"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/egress"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/nic"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/switching"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
+	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
@@ -23,8 +26,13 @@ func (b *builder) buildNodes() error {
 	b.Nodes = make([]Node, count)
 	b.hosts, b.switches = make([]*nic.Host, count), make([]*switching.Switch, count)
 	b.shared.Hosts = make([]*nic.Host, len(b.hostNodes))
-	switches := switchBuilder{builder: b, largest: b.shared.Data(b.shared.Payload)}
-	switches.largest = max(switches.largest, b.shared.Ack, b.shared.Notify)
+	switches := switchBuilder{builder: b}
+	for _, p := range b.profiles {
+		switches.largest = max(switches.largest, p.Data(p.Payload), p.Ack, p.Notify)
+	}
+	if err := switches.findPolicy(); err != nil {
+		return err
+	}
 	for _, node := range b.Setup.Nodes {
 		if node.Kind == ForeignHost {
 			switches.largest = max(switches.largest, foreignFrame)
@@ -36,7 +44,7 @@ func (b *builder) buildNodes() error {
 		config := device.NodeConfig{Index: i, Events: b.links.events[int32(i)], Ports: make([]device.PortConfig, len(node.Ports))}
 		for j, link := range b.graph.Nodes[i].Links {
 			end := route.End{Node: int32(i), Port: int32(j)}
-			config.Ports[j] = device.PortConfig{Link: link, LossRate: b.links.loss[end], NICRate: b.nicRates[end]}
+			config.Ports[j] = device.PortConfig{Link: link, LossRate: b.links.loss[end], NICRate: b.nicRates[end], PauseDelay: b.pauseDelays[end]}
 		}
 		switch node.Kind {
 		case RDMAHost:
@@ -45,6 +53,9 @@ func (b *builder) buildNodes() error {
 			b.Nodes[i] = b.hosts[i]
 			if len(node.Ports) == 1 {
 				b.Nodes[i] = b.hosts[i].NICs[0]
+			}
+			if err := switches.addIntakes(i); err != nil {
+				return err
 			}
 		case Switch:
 			s, err := switches.build(config)
@@ -59,8 +70,10 @@ func (b *builder) buildNodes() error {
 
 type switchBuilder struct {
 	*builder
-	largest units.Bytes   // frame
-	nicRate units.BitRate // of the first host
+	largest      units.Bytes   // frame
+	nicRate      units.BitRate // of the first host
+	policy       buffer.Policy // its New is nil without one
+	policyValues param.Values
 }
 
 func (b *switchBuilder) build(node device.NodeConfig) (*switching.Switch, error) {
@@ -69,8 +82,18 @@ func (b *switchBuilder) build(node device.NodeConfig) (*switching.Switch, error)
 	config := switching.Config{
 		NodeConfig: node, Routes: &b.epochs[0].Tables[node.Index],
 		Queues: egress.Config{HeaderWeight: int32(v.Int("headerWeight") * int(bit(policy.trims)))}, Balancer: b.balancer, Leaf: b.graph.EdgeOf(node.Index),
+		ClassTelemetry: v.Bool("classTelemetry"),
+	}
+	config.Queues.Trimmed = b.trimmedSchemes(policy)
+	if policy.limited != math.MaxUint8 {
+		config.Queues.Unlimited = ^policy.limited | 1<<device.ControlPriority
 	}
 	var err error
+	if config.Queues.Schedule, err = b.schedule(v); err != nil {
+		return nil, err
+	} else if config.Watchdog, err = b.watchdog(node.Index); err != nil {
+		return nil, err
+	}
 	if config.Buffer, err = b.divideBuffer(node.Index, node.Ports); err != nil {
 		return nil, err
 	}
@@ -80,6 +103,9 @@ func (b *switchBuilder) build(node device.NodeConfig) (*switching.Switch, error)
 	s, err := switching.New(&b.shared.Shared, config)
 	if err == nil && b.Setup.Warmup > 0 {
 		s.ResetPeaksAt(b.Setup.Warmup)
+	}
+	if err == nil && b.hasClasses() {
+		s.RecordClassPeaks()
 	}
 	return s, err
 }

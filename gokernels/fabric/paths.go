@@ -63,7 +63,8 @@ const usualPath = 16
 func (n *Network) checkPaths(id uint32) error { return n.checkFlow(&n.Flows()[id], n.sourcePort(id)) }
 
 func (n *Network) checkFlow(flow *Flow, sourcePort uint16) error {
-	if !n.graph.MultiHomed && !n.needsSymmetry() {
+	p := n.profiles[flow.Scheme]
+	if !n.graph.MultiHomed && !p.needsSymmetry() {
 		return nil
 	}
 	for i, e := range n.epochs {
@@ -72,14 +73,18 @@ func (n *Network) checkFlow(flow *Flow, sourcePort uint16) error {
 		out, reached := e.Path(make([]route.End, 0, usualPath), src, dst, hash)
 		if !reached && i == 0 {
 			return n.failAt(to.Where, "a flow from %s to %s has no path: no switches join them, and hosts do not forward", from.Name, to.Name)
-		} else if !reached || !n.needsSymmetry() {
+		} else if !reached || !p.needsSymmetry() {
 			continue
 		}
-		if !n.retraces(e, out, dst, hash) || !n.steeredPathsRetrace(i, src, dst) {
-			answers := map[bool]string{true: "ACKs", false: "its control packets"}[n.shared.Scheme.Telemetry == cc.OnAcks]
-			return n.failAt(cmp.Or(n.params.Get("routing").Where, n.params.Get("scheme").Where),
+		if !n.retraces(e, out, dst, hash) || (p.Balanced && !n.steeredPathsRetrace(i, src, dst)) {
+			if n.hasManualRoutes {
+				return n.failAt(p.where, "%s needs its answers to retrace their data's path, but under the switches' routes the two directions between %s and %s differ",
+					p.Scheme.Name, from.Name, to.Name)
+			}
+			answers := map[bool]string{true: "ACKs", false: "its control packets"}[p.Scheme.Telemetry == cc.OnAcks]
+			return n.failAt(cmp.Or(n.params.Get("routing").Where, p.where),
 				`%s needs %s to retrace their data's path, but from %v on ECMP routes the two directions between %s and %s differently; set routing = "spanningTrees" or "symmetricShortest"`,
-				n.shared.Scheme.Name, answers, e.from, from.Name, to.Name)
+				p.Scheme.Name, answers, e.from, from.Name, to.Name)
 		}
 	}
 	return nil
@@ -126,13 +131,13 @@ func (n *Network) intactPath(path []route.End, flow uint32) []route.End {
 
 // Path returns the facts of a flow's path.
 func (n *Network) Path(flow uint32) PathFacts {
-	return n.factsOf(n.intactPath(make([]route.End, 0, usualPath), flow))
+	return n.factsOf(n.profileOf(flow), n.intactPath(make([]route.End, 0, usualPath), flow))
 }
 
-func (n *Network) factsOf(path []route.End) PathFacts {
+func (n *Network) factsOf(p *profile, path []route.End) PathFacts {
 	facts := PathFacts{Switches: len(path) - 1, Slowest: maxLinkRate}
 	for _, end := range path {
-		facts.BaseRTT += n.roundTripShare(n.graph.Link(end))
+		facts.BaseRTT += n.roundTripShare(&p.Framing, n.graph.Link(end))
 		facts.Slowest = min(facts.Slowest, n.graph.Link(end).Rate)
 	}
 	return facts
@@ -140,14 +145,15 @@ func (n *Network) factsOf(path []route.End) PathFacts {
 
 func (n *Network) describe(id uint32) (flow cc.Flow, pathBDP units.Bytes) {
 	ports := n.intactPath(make([]route.End, 0, usualPath), id)
-	f, path := &n.shared.Framing, n.factsOf(ports)
-	rtt, simulatorBDP := n.extent.RTT, n.extent.BDP
+	p := n.profileOf(id)
+	path := n.factsOf(p, ports)
+	rtt, simulatorBDP := p.extent.RTT, p.extent.BDP
 	if n.rttPerFlow {
 		rtt, simulatorBDP = path.BaseRTT, path.Slowest.BytesIn(path.BaseRTT)
 	}
 	flow = cc.Flow{
 		LineRate: cmp.Or(n.nicRates[ports[0]], n.graph.Link(ports[0]).Rate), BaseRTT: n.params.TimeOr("baseRtt", rtt),
-		Payload: f.Payload, Frame: f.Data(f.Payload) + f.Gap, Switches: path.Switches,
+		Payload: p.Payload, Frame: p.Data(p.Payload) + p.Gap, Switches: path.Switches,
 		Seed: random.Hash(n.Setup.Seed, random.SchemeFlow, int(id)),
 	}
 	if flow.BDP = max(1, flow.LineRate.BytesIn(flow.BaseRTT)); n.compatible && n.params.IsAuto("baseRtt") {

@@ -1,7 +1,11 @@
 package fabric
 
 import (
+	"fmt"
+
+	"github.com/fncc-sim/fncc/gokernels/internal/blame"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
@@ -9,11 +13,11 @@ import (
 func (c *collector) portScalars() (longest units.Bytes) {
 	for i, s := range c.switches {
 		for port := 0; s != nil && port < len(c.Setup.Nodes[i].Ports); port++ {
-			peak, pauses := s.PortTotals(port)
+			peak, in := s.PortTotals(port)
 			module := c.Setup.PortName(i, port)
 			c.addTo(module, "peakQueue", "B", float64(peak))
 			c.addTo(module, "bytesSent", "B", float64(s.Port(port).Sent))
-			c.addTo(module, "pausesSent", "", float64(pauses))
+			c.addTo(module, "pausesSent", "", float64(in.PausesSent))
 			longest = max(longest, peak)
 		}
 	}
@@ -45,6 +49,7 @@ func (c *collector) uplinkImbalance() (imbalance float64, known bool) {
 
 var portDropNames = [device.DropCauses]string{
 	device.BufferFull: "portDropsBufferFull", device.LinkLoss: "portDropsLinkLoss", device.LinkDown: "portDropsLinkDown", device.NoRoute: "portDropsNoRoute",
+	device.Watchdog: "portDropsWatchdog",
 }
 
 // lossScalars adds each port's drops and trims, where it has any.
@@ -71,4 +76,48 @@ func (c *collector) addUnlessZero(module, name, unit string, value float64) {
 	if value != 0 {
 		c.addTo(module, name, unit, value)
 	}
+}
+
+// bufferScalars adds the peaks of the pools, of each port's headroom, and of its classes if the flows use several.
+func (c *collector) bufferScalars() {
+	for i, s := range c.switches {
+		if s == nil {
+			continue
+		} else if pools, name := s.Pools(), c.Setup.Nodes[i].Name; pools != nil {
+			c.addTo(name, "poolSize", "B", float64(pools.Shared))
+			c.addTo(name, "peakPool", "B", float64(pools.Peak.Shared))
+			c.addTo(name, "peakLossyPool", "B", float64(pools.Peak.Lossy))
+			c.addTo(name, "peakHeadroomPool", "B", float64(pools.Peak.Headroom))
+		}
+		for port := range c.Setup.Nodes[i].Ports {
+			_, in := s.PortTotals(port)
+			c.addUnlessZero(c.Setup.PortName(i, port), "peakHeadroom", "B", float64(in.PeakHeadroom))
+			for class := range device.Classes(c.usedClasses * bit(c.hasClasses())) {
+				c.addUnlessZero(c.Setup.PortName(i, port), fmt.Sprint("peakQueue", class), "B", float64(s.ClassPeak(port, class)))
+			}
+		}
+	}
+}
+
+// linkScalars adds each port's time paused, with what a map needs to know of its link.
+func (c *collector) linkScalars() {
+	for i, node := range c.graph.Nodes {
+		for port := 0; c.Nodes[i] != nil && port < len(node.Links); port++ {
+			end, link, module := route.End{Node: int32(i), Port: int32(port)}, node.Links[port], c.Setup.PortName(i, port)
+			c.addTo(module, "pausedTime", "s", c.pauseLog.PausedTime(end).Seconds())
+			c.describeLast("link", fmt.Sprint(c.portName(c.graph.Opposite(end)), " ", int64(link.Rate)))
+			for class := range device.Classes(c.usedClasses * bit(c.hasClasses())) {
+				if record := c.pauseLog[blame.Queue{End: end, Class: class}]; record != nil {
+					c.addUnlessZero(module, fmt.Sprint("pausedTime", class), "s", record.Ended.Seconds())
+				}
+			}
+			if host := c.hosts[i]; host != nil {
+				c.addTo(module, "nicBytesSent", "B", float64(host.NICs[port].Port(0).Sent))
+			}
+		}
+	}
+}
+
+func (n *Network) portName(port route.End) string {
+	return n.Setup.PortName(int(port.Node), int(port.Port))
 }

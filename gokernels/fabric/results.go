@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/fncc-sim/fncc/gokernels/internal/blame"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/random"
 	"github.com/fncc-sim/fncc/gokernels/units"
@@ -60,6 +61,8 @@ type finisher interface {
 	LastEvent() units.Time
 	Finish(units.Time)
 	Totals() *device.Counters
+	CloseLog(units.Time)
+	TakeLog(units.Time) blame.Log
 }
 
 // finishers lists the switches and all NICs.
@@ -78,10 +81,12 @@ func (c *collector) finishers() (all []finisher) {
 // collector gathers the results of a run that has ended.
 type collector struct {
 	*Network
-	results *Results
-	record  func(Sample)
-	total   device.Counters
-	end     units.Time
+	results  *Results
+	record   func(Sample)
+	total    device.Counters
+	end      units.Time
+	pauseLog blame.Log
+	pauses   blame.Findings
 }
 
 // Finish ends the run. The nodes put their last samples into their outboxes, and
@@ -108,14 +113,25 @@ func (c *collector) addTo(module, name, unit string, value float64) {
 	c.results.Scalars = append(c.results.Scalars, Scalar{Module: module, Name: name, Unit: unit, Value: value})
 }
 
+// describeLast adds an attribute to the latest scalar.
+func (c *collector) describeLast(name, value string) {
+	last := &c.results.Scalars[len(c.results.Scalars)-1]
+	last.Attributes = append(last.Attributes, [2]string{name, value})
+}
+
 func (c *collector) collect(ending Ending) {
 	r := c.results
 	r.Err = c.audit(ending.InFlight)
+	c.tracePauses()
 	flows := c.recordFlows()
 	c.recordOperations()
 	jobs := c.recordJobs(ending.At == 0 && !ending.Interrupted)
 	peak := c.portScalars()
 	c.lossScalars()
+	c.bufferScalars()
+	c.linkScalars()
+	storms := c.recordStorms()
+	deadlocks := c.recordPauses()
 	c.recordHistograms()
 	if len(c.jobs) > 0 {
 		c.add("jobTime", "s", jobs.longest)
@@ -123,7 +139,7 @@ func (c *collector) collect(ending Ending) {
 	fingerprint := c.addFingerprinted(flows, flows.hash+jobs.hash)
 	c.addCounters()
 	c.add("networkPeakQueue", "B", float64(peak))
-	c.add("baseRtt", "s", c.baseRTT().Seconds())
+	c.add("baseRtt", "s", c.baseRTT(c.main()).Seconds())
 	c.add("endTime", "s", c.end.Seconds())
 	c.add("warmupPeriod", "s", c.Setup.Warmup.Seconds())
 	unsteady := c.steadyScalars(flows.lastFinish)
@@ -131,7 +147,7 @@ func (c *collector) collect(ending Ending) {
 	// 40 bits survive the 14 digits of a result file.
 	c.add("resultFingerprint", "", float64(random.Mix(fingerprint+uint64(peak))>>24))
 	c.add("runComplete", "", float64(bit(!ending.Interrupted && c.deadlock == nil && r.Err == nil)))
-	r.Remarks = slices.Concat(r.Remarks, flows.remarks(c.end, c.drops(), len(c.jobs) > 0), c.spuriousTimeouts(), c.unheardEvents(), unsteady)
+	r.Remarks = slices.Concat(r.Remarks, flows.remarks(c.end, c.drops(), len(c.jobs) > 0), c.spuriousTimeouts(), c.unheardEvents(), unsteady, deadlocks, storms, c.stall.remarks())
 	for i, remark := range r.Remarks {
 		r.Remarks[i] = c.reword(remark)
 	}
@@ -179,12 +195,22 @@ func (c *collector) addCounters() {
 	if imbalance, known := c.uplinkImbalance(); known {
 		c.add("uplinkImbalance", "", imbalance)
 	}
-	if c.shared.Scheme.Needs.ControlHeader > 0 {
+	if c.anyProfile(func(p *profile) bool { return p.Scheme.Needs.ControlHeader > 0 }) {
 		c.add("controlPackets", "", float64(total.ControlSent))
 		c.add("controlPacketsRefused", "", float64(total.ControlRefused))
 	}
-	for i, name := range c.shared.Scheme.Counters {
-		c.add(name, "", float64(total.Named[i]))
+	var names []string
+	sums := map[string]int64{} // two schemes may have a counter of one name
+	for _, p := range c.profiles {
+		for i, name := range p.Scheme.Counters {
+			if !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+			sums[name] += total.Named[p.FirstCounter+i]
+		}
+	}
+	for _, name := range names {
+		c.add(name, "", float64(sums[name]))
 	}
 	c.add("bytesDelivered", "B", float64(total.Delivered))
 }
@@ -192,7 +218,7 @@ func (c *collector) addCounters() {
 // Identity returns what makes this run repeatable, as attributes of its runComplete scalar.
 func (n *Network) Identity() [][2]string {
 	return [][2]string{
-		{"version", Version()}, {"scheme", n.shared.Scheme.Name}, {"seed", fmt.Sprint(n.Setup.Seed)},
+		{"version", Version()}, {"scheme", n.main().Scheme.Name}, {"seed", fmt.Sprint(n.Setup.Seed)},
 		{"parameters", n.Digest()}, {"flows", n.flowDigest},
 	}
 }
@@ -208,6 +234,9 @@ func (c *collector) audit(inFlight units.Bytes) error {
 				return fmt.Errorf("bytes are not conserved in %s: %w", c.Setup.Nodes[i].Name, err)
 			}
 			queued += payload
+		}
+		for port := 0; c.hosts[i] != nil && port < len(c.hosts[i].NICs); port++ {
+			queued += c.hosts[i].NICs[port].Buffered()
 		}
 	}
 	if total.Sent != total.Delivered+total.Discarded+total.Dropped+queued+inFlight {

@@ -74,7 +74,7 @@ func TestAFlowMovesWhenItsLinkFailsAndReturns(t *testing.T) {
 			return
 		}
 		assert.Equal(t, []int{uplink, 5 - uplink, uplink}, slices.Compact(used))
-		if scheme != "swift" { // the only one that halves its window at a loss
+		if scheme != "swift" && scheme != "bolt" { // these halve their window at a loss
 			assert.Less(t, o.Slowdown(0), 1.1*clean, "the change of path must not look like congestion")
 		}
 	})

@@ -25,87 +25,83 @@ const (
 	irnLongTimeout  = 320 * units.Microsecond
 )
 
-// nameRecovery picks it by the user's key or else by the scheme's needs.
-func (b *builder) nameRecovery() error {
-	needs := b.shared.Scheme.Needs
-	b.recovery = b.params.Text("recovery")
-	if (needs.OwnRepair || needs.AckThreshold > 0) && !b.params.IsSet("recovery") {
-		b.recovery = selective
-	}
-	return nil
-}
-
-// chooseRecovery makes it, and refuses a pair that cannot work.
-func (b *builder) chooseRecovery() error {
-	v, scheme := b.params, &b.shared.Scheme
+// chooseRecovery picks it by the user's key or else by the scheme's needs, and refuses a pair that cannot work.
+func (b *builder) chooseRecovery(p *profile) error {
+	v, scheme := b.params, &p.Scheme
 	needs := scheme.Needs
+	if p.recovery = v.Text("recovery"); (needs.OwnRepair || needs.AckThreshold > 0) && !v.IsSet("recovery") {
+		p.recovery = selective
+	}
 	threshold := v.SizeOr("ackThreshold", needs.AckThreshold)
-	b.shared.Retries.AckEvery = int64(v.Int("ackEvery"))
-	if !v.IsSet("ackEvery") && (b.recovery == goBackN || needs.OwnRepair) {
-		b.shared.Retries.AckEvery = int64(cmp.Or(needs.AckEvery, 1))
+	p.Retries.AckEvery = int64(v.Int("ackEvery"))
+	if !v.IsSet("ackEvery") && (p.recovery == goBackN || needs.OwnRepair) {
+		p.Retries.AckEvery = int64(cmp.Or(needs.AckEvery, 1))
 	}
 	switch {
-	case needs.OwnRepair && b.recovery != selective:
+	case needs.OwnRepair && p.recovery != selective:
 		return v.Errorf("recovery", `%s asks again for single packets, so it needs recovery = "selective"`, scheme.Name)
-	case needs.OwnRepair && (b.shared.Retries.AckEvery != cc.LastOnly || threshold > 0):
+	case needs.OwnRepair && (p.Retries.AckEvery != cc.LastOnly || threshold > 0):
 		return v.Blame(scheme.Name+" has one ACK a flow, so ackEvery cannot be set, nor ackThreshold", "ackEvery", "ackThreshold")
-	case b.recovery != goBackN && !needs.OwnRepair && b.shared.Retries.AckEvery > 1:
+	case p.recovery != goBackN && !needs.OwnRepair && p.Retries.AckEvery > 1:
 		return v.Errorf("ackEvery", `ackEvery is for go-back-N; recovery = "irn" answers every packet, and "selective" has ackThreshold`)
-	case b.recovery != selective && v.SizeOr("ackThreshold", 0) > 0:
+	case p.recovery != selective && v.SizeOr("ackThreshold", 0) > 0:
 		return v.Errorf("ackThreshold", `ackThreshold needs recovery = "selective"`)
-	case b.recovery == goBackN:
-		b.shared.Recovery = recovery.GoBackN{}
-	case b.recovery == irn:
-		b.shared.Recovery = &recovery.IRN{Paper: v.Text("irnRules") == "paper", Sacks: v.Int("irnSacks")}
+	case p.recovery == goBackN:
+		p.Recovery = recovery.GoBackN{}
+	case p.recovery == irn:
+		p.Recovery = &recovery.IRN{Paper: v.Text("irnRules") == "paper", Sacks: v.Int("irnSacks")}
 	case threshold > 0:
-		b.shared.Recovery = &recovery.Coalescing{Threshold: threshold, AsksEarly: v.Text("framing") != htsimFraming}
+		p.Recovery = &recovery.Coalescing{Threshold: threshold, AsksEarly: v.Text("framing") != htsimFraming}
 	default:
-		b.shared.Recovery = recovery.Selective{OwnRepair: needs.OwnRepair, Trims: b.queues.trims}
+		p.Recovery = recovery.Selective{OwnRepair: needs.OwnRepair}
 	}
-	if b.shared.Traits = b.shared.Recovery.Traits(); needs.Echo {
-		b.shared.Traits.AckHeader = 4 // the echo shares its label
-	}
-	if b.recovery == irn && b.queues.trims {
-		b.warn(v.Errorf("recovery", `IRN has no use for a trimmed header, so a trim is as slow to repair as a drop; recovery = "selective" repairs it at once`).Error())
+	if p.Traits = p.Recovery.Traits(); needs.Echo {
+		p.Traits.AckHeader = 4 // the echo shares its label
 	}
 	return nil
 }
 
-func (b *builder) setTransport() error {
-	v, needs := b.params, b.shared.Scheme.Needs
-	b.shared.Transport = nic.Transport{
-		Recovery: b.shared.Recovery, Traits: b.shared.Traits,
-		Retries:      recovery.Config{Payload: b.shared.Payload, AckEvery: b.shared.Retries.AckEvery, AcksAreRare: needs.AckEvery != 0, NakInterval: v.Time("nakInterval")},
+func (b *builder) setTransport(p *profile) error {
+	v, needs := b.params, p.Scheme.Needs
+	if r, ok := p.Recovery.(recovery.Selective); ok {
+		r.Trims = p.trims
+		p.Recovery = r
+	} else if p.recovery == irn && p.trims {
+		b.warn(v.Errorf("recovery", `IRN has no use for a trimmed header, so a trim is as slow to repair as a drop; recovery = "selective" repairs it at once`).Error())
+	}
+	p.Transport = nic.Transport{
+		Recovery: p.Recovery, Traits: p.Traits,
+		Retries:      recovery.Config{Payload: p.Payload, AckEvery: p.Retries.AckEvery, AcksAreRare: needs.AckEvery != 0, NakInterval: v.Time("nakInterval")},
 		PriorityAcks: v.Bool("priorityAcks") || (needs.PriorityAcks && !v.IsSet("priorityAcks")), UnpausedAcks: v.Bool("unpausedAcks"),
 		Pacing: v.Bool("pacing"), ReactionDelay: v.Time("reactionDelay"), FlagGaps: v.Bool("flagGaps"),
 		Window: map[string]nic.WindowMode{
 			"scheme": nic.SchemeWindow, "none": nic.NoWindow, "fixed": nic.FixedWindow, "scaled": nic.ScaledWindow,
 		}[v.Text("window")],
 	}
-	if needs.OwnRepair && b.shared.Window != nic.SchemeWindow && b.shared.Window != nic.NoWindow {
-		return v.Errorf("window", "%s has one ACK a flow, so it can have no window", b.shared.Scheme.Name)
+	if needs.OwnRepair && p.Window != nic.SchemeWindow && p.Window != nic.NoWindow {
+		return v.Errorf("window", "%s has one ACK a flow, so it can have no window", p.Scheme.Name)
 	}
-	err := b.setTimeouts()
+	err := b.setTimeouts(p)
 	if needs != (cc.Needs{}) { // a key that repeats a parameter's default may override the scheme's
-		b.remember("%s %s %d %t;", b.balancerName, b.recovery, b.shared.Retries.AckEvery, b.shared.PriorityAcks)
+		b.remember("%s %s %d %t;", b.balancerName, p.recovery, p.Retries.AckEvery, p.PriorityAcks)
 	}
 	return err
 }
 
 // setTimeouts makes them just outlast full queues where nothing pauses a flow.
-func (b *builder) setTimeouts() error {
-	v, t, rtt := b.params, &b.shared.Retries, b.extent.RTT
-	needs := b.shared.Scheme.Needs
+func (b *builder) setTimeouts(p *profile) error {
+	v, t, rtt := b.params, &p.Retries, p.extent.RTT
+	needs := p.Scheme.Needs
 	holdsFlowsBack := needs.ControlHeader > 0 || (needs.DataHeader > 0 && !needs.Echo) // by credits, grants or pauses of its own
-	lossy := !b.queues.pauses && !holdsFlowsBack
+	lossy := b.queues.losslessClasses&p.Classes == 0 && !holdsFlowsBack
 	long, short := usualTimeout, usualTimeout
-	if lossy && b.recovery == irn {
-		long, short = max(irnLongTimeout, rtt+b.drainTime()), irnShortTimeout
+	if lossy && p.recovery == irn {
+		long, short = max(irnLongTimeout, rtt+b.drainTime(p)), irnShortTimeout
 	} else if lossy {
-		long = rtt + units.Time(b.extent.Switches+1)*b.drainTime()
-		if b.queues.trims && b.recovery == selective {
-			data, headers := b.trimmingWaits()
-			long = rtt + units.Time(b.extent.Switches+1)*data + headers
+		long = rtt + units.Time(p.extent.Switches+1)*b.drainTime(p)
+		if p.trims && p.recovery == selective {
+			data, headers := b.trimmingWaits(p)
+			long = rtt + units.Time(p.extent.Switches+1)*data + headers
 		}
 	}
 	if long = min(long, usualTimeout); long <= rtt {
@@ -116,9 +112,9 @@ func (b *builder) setTimeouts() error {
 		t.Timeout = v.Time("retransmitTimeout")
 	}
 	shortest := t.Timeout
-	if r, ok := b.shared.Recovery.(*recovery.IRN); ok {
+	if r, ok := p.Recovery.(*recovery.IRN); ok {
 		r.ShortTimeout = v.TimeOr("irnShortTimeout", min(t.Timeout, max(short, 2*rtt)))
-		r.Cap = b.shared.Packets(v.SizeOr("irnCap", b.bdp()))
+		r.Cap = p.Packets(v.SizeOr("irnCap", b.bdp(p)))
 		shortest = min(shortest, r.ShortTimeout)
 	}
 	if shortest <= rtt {
@@ -140,13 +136,14 @@ func (b *builder) setTimeouts() error {
 
 // spuriousTimeouts tells of timers that expired in a run that lost nothing. A scheme that holds flows back uses them to probe.
 func (c *collector) spuriousTimeouts() []string {
-	total, drops := &c.total, c.drops()
-	discarded := (c.recovery != selective && total.Trims > 0) || (c.recovery == goBackN && total.OutOfOrder > 0)
-	if total.Timeouts == 0 || drops > 0 || discarded || c.shared.Scheme.Needs.ControlHeader > 0 {
+	total := &c.total
+	if total.Timeouts == 0 || c.drops() > 0 || c.anyProfile(func(p *profile) bool {
+		return (p.recovery != selective && total.Trims > 0) || (p.recovery == goBackN && total.OutOfOrder > 0) || p.Scheme.Needs.ControlHeader > 0
+	}) {
 		return nil
 	}
 	key := "retransmitTimeout"
-	if r, ok := c.shared.Recovery.(*recovery.IRN); ok && r.ShortTimeout < c.shared.Retries.Timeout {
+	if r, ok := c.main().Recovery.(*recovery.IRN); ok && r.ShortTimeout < c.main().Retries.Timeout {
 		key = "irnShortTimeout, or else " + key
 	}
 	return []string{"packets timed out in queues and were sent again, although no packet was lost; raise " + key}

@@ -2,7 +2,6 @@ package fabric
 
 import (
 	"fmt"
-	"math/bits"
 	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
@@ -22,8 +21,11 @@ func (b *builder) declareVectors() error {
 		b.declare(b.Setup.Controller, v.Name, v.Unit)
 	}
 	b.declareJobVectors()
-	if bits.OnesCount8(b.priorities) > 1 {
-		b.priorityVector = b.declare(b.Setup.Controller, "flowPriority", "")
+	if b.usedClasses&^(1<<b.params.Int("priority")) != 0 {
+		b.moreVectors.priority = b.declare(b.Setup.Controller, "flowPriority", "")
+	}
+	if b.isMixed() {
+		b.moreVectors.scheme = b.declare(b.Setup.Controller, "flowScheme", "")
 	}
 	period := b.params.Time("samplePeriod")
 	for _, end := range b.links.sampled {
@@ -50,6 +52,9 @@ func (b *builder) declareVectors() error {
 		}
 		b.trace(uint32(id), period)
 	}
+	if b.queues.losslessClasses != 0 {
+		b.moreVectors.pausedTime = b.declare(b.Setup.Controller, "flowPausedTime", "s")
+	}
 	return nil
 }
 
@@ -58,7 +63,7 @@ func (b *builder) trace(id uint32, period units.Time) {
 	controller, prefix := b.Setup.Controller, fmt.Sprintf("flow%d/", id)
 	b.shared.Traces[id] = b.declare(controller, prefix+"window", "B")
 	b.declare(controller, prefix+"rate", "bps")
-	for _, input := range b.shared.Scheme.Inputs {
+	for _, input := range b.profileOf(id).Scheme.Inputs {
 		b.declare(controller, prefix+input, "")
 	}
 	b.declare(controller, prefix+"roundTrip", "s")

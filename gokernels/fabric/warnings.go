@@ -39,7 +39,7 @@ func (b *builder) warnOfRoundTrips() error {
 	flows := slices.Clone(b.Flows()[:min(mostTried, len(b.Flows()))])
 	for _, j := range b.jobs {
 		for rank := 1; rank < min(mostTried, len(j.hosts)); rank++ {
-			flows = append(flows, Flow{Src: j.hosts[rank-1], Dst: j.hosts[rank]})
+			flows = append(flows, Flow{Src: j.hosts[rank-1], Dst: j.hosts[rank], Scheme: j.service.Scheme})
 		}
 	}
 	for _, flow := range flows {
@@ -48,9 +48,10 @@ func (b *builder) warnOfRoundTrips() error {
 		if !reached || b.isServerLink(src) { // no window matters on an NVLink, which is far faster than the NICs
 			continue
 		}
-		if own := b.factsOf(path).BaseRTT; mostRatio*own < b.extent.RTT {
+		p := b.profiles[flow.Scheme]
+		if own := b.factsOf(p, path).BaseRTT; mostRatio*own < p.extent.RTT {
 			b.warn(b.failAt("", `the longest path's round trip of %v sets the windows of all flows, but that from %s to %s is only %v; baseRttScope = "flow" gives each its own`,
-				b.extent.RTT, b.Setup.Nodes[src.Node].Name, b.Setup.Nodes[dst.Node].Name, own).Error())
+				p.extent.RTT, b.Setup.Nodes[src.Node].Name, b.Setup.Nodes[dst.Node].Name, own).Error())
 			break
 		}
 	}
@@ -69,6 +70,8 @@ func (b *builder) isServerLink(port route.End) bool {
 func (n *Network) deadlockAdvice(ofPFC bool) string {
 	other := map[bool]string{true: `pfc = "off"`, false: "a scheme without pauses of its own"}[ofPFC]
 	switch {
+	case n.hasManualRoutes:
+		return "other routes avoid it, and so does " + other
 	case n.params.Text("routing") == "spanningTrees" && len(n.epochs) > 1:
 		return "the spanning trees changed at an outage while packets of the old ones waited; " + other + " avoids it"
 	case n.params.Text("routing") == "spanningTrees":
@@ -81,7 +84,6 @@ func (n *Network) deadlockAdvice(ofPFC bool) string {
 
 // unheardEvents tells of events that were meant for a scheme or a balancer, and that none of its parts took.
 func (c *collector) unheardEvents() (remarks []string) {
-	scheme := "scheme " + c.shared.Scheme.Name
 	for event, what := range [device.Events]string{
 		device.Notification:      "notifications, since its sender has no OnNotify",
 		device.ControlToSender:   "control packets, since its sender is not cc.Driven",
@@ -91,12 +93,14 @@ func (c *collector) unheardEvents() (remarks []string) {
 		device.Explanation:       "the inputs of a trace, since its sender has no Explain",
 		device.HiddenObserver:    "what is sent or lost, since its sender hides the OnSend, OnLoss or OnPacketLoss of the one that it embeds",
 	} {
-		part := scheme
-		if event == int(device.BalancerMessage) {
-			part = "balancer " + c.balancerName
-		}
-		if c.total.Unheard[event] > 0 {
-			remarks = append(remarks, fmt.Sprintf("%s %s %s; a part that wraps another needs cc.Wrapper or an Unwrap method", part, Unheard, what))
+		for _, p := range c.profiles {
+			part := "scheme " + p.Scheme.Name
+			if event == int(device.BalancerMessage) {
+				part = "balancer " + c.balancerName
+			}
+			if c.total.Unheard[event]&(1<<p.Number) != 0 {
+				remarks = append(remarks, fmt.Sprintf("%s %s %s; a part that wraps another needs cc.Wrapper or an Unwrap method", part, Unheard, what))
+			}
 		}
 	}
 	return remarks

@@ -2,9 +2,11 @@ package fabric
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/mmu"
+	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
@@ -71,7 +73,7 @@ func (n *Network) Explain(node int, flow uint32) string {
 	return n.hosts[node].NICs[0].Explain(flow)
 }
 
-// CheckDeadlock returns an error that names the cycle if pauses have locked up. It
+// CheckDeadlock returns an error that names the cycle if pauses have locked up, and no watchdog will free them. It
 // must see the cycle twice, since a resume frame may be on its way.
 func (n *Network) CheckDeadlock(now units.Time) error {
 	if now < n.checkedAt+DeadlockPeriod/2 { // two parts of one back end may both ask
@@ -87,8 +89,10 @@ func (n *Network) CheckDeadlock(now units.Time) error {
 	cycle, priority := mmu.FindDeadlock(n.graph, views)
 	kind := fmt.Sprint("PFC deadlock in priority ", priority)
 	ofPFC := cycle != nil
-	if cycle == nil && n.shared.Parts.NewDiscipline != nil {
-		cycle, kind = mmu.FindQueueDeadlock(n.graph, views), "deadlock among the queues of "+n.shared.Scheme.Name
+	if slices.ContainsFunc(cycle, func(end route.End) bool { return n.switches[end.Node].HasWatchdog(priority) }) {
+		cycle = nil
+	} else if cycle == nil && n.shared.Ruler != nil {
+		cycle, kind = mmu.FindQueueDeadlock(n.graph, views), "deadlock among the queues of "+n.shared.Ruler.Scheme.Name
 	}
 	description := ""
 	for _, end := range cycle {
@@ -100,6 +104,9 @@ func (n *Network) CheckDeadlock(now units.Time) error {
 	}
 	n.deadlock = fmt.Errorf("%s, found at %v: each of these ports waits for the next: %s%s; %s",
 		kind, now, description, n.Setup.PortName(int(cycle[0].Node), int(cycle[0].Port)), n.deadlockAdvice(ofPFC))
+	if ofPFC {
+		n.deadlock = fmt.Errorf(`%w; watchdog = "drop" would break it`, n.deadlock)
+	}
 	return n.deadlock
 }
 

@@ -11,6 +11,9 @@ import (
 // end. They are fixed, so that every back end ends it at the same one.
 const checkpointPeriod = 100 * units.Microsecond
 
+// stallPeriod does so for a run with a stall that has no end.
+const stallPeriod = units.Millisecond
+
 // window is the time in which the measured flows start.
 type window struct {
 	from, until units.Time // until is units.Never if the run measures all flows after the warm-up
@@ -46,7 +49,9 @@ func (w *window) measures(id int, flow *Flow) bool {
 
 // NextCheckpoint returns the first time after now at which a back end must ask MeasuredFlowsEnded, or units.Never.
 func (n *Network) NextCheckpoint(now units.Time) units.Time {
-	if now < n.window.until {
+	if len(n.stall.hosts) > 0 && !n.window.isSet() {
+		return now - now%stallPeriod + stallPeriod
+	} else if now < n.window.until {
 		return n.window.until
 	}
 	return now + checkpointPeriod - (now-n.window.until)%checkpointPeriod
@@ -55,6 +60,11 @@ func (n *Network) NextCheckpoint(now units.Time) units.Time {
 // MeasuredFlowsEnded reports whether the run should end. Call it at a checkpoint, after all events up to it.
 func (n *Network) MeasuredFlowsEnded() bool {
 	w, flows := &n.window, n.Flows()
+	if len(n.stall.hosts) > 0 && n.isStuck() {
+		return true
+	} else if !w.isSet() {
+		return false
+	}
 	for ; w.pending < len(flows); w.pending++ {
 		if flow := &flows[w.pending]; w.measures(w.pending, flow) && flow.State != Completed && flow.State != Failed {
 			return false

@@ -221,3 +221,12 @@ func editDistance(a, b string) int {
 	}
 	return d[len(a)][len(b)]
 }
+
+// GivenOf is for tests. It takes names and values in turn, the latter as ValueOf does.
+func GivenOf(namesAndValues ...any) Given {
+	given := Given{}
+	for i := 0; i+1 < len(namesAndValues); i += 2 {
+		given[namesAndValues[i].(string)] = ValueOf(namesAndValues[i+1])
+	}
+	return given
+}

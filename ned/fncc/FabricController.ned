@@ -12,8 +12,8 @@ import fncc.traffic.Poisson;
 //
 // Every network of ~RdmaHost and ~RdmaSwitch nodes needs exactly one of these.
 // It computes the routes, plans the traffic and records the run's results. At
-// set-up it gains one more submodule, named after the scheme, that holds the
-// scheme's parameters.
+// set-up it gains a submodule for each scheme, balancer and buffer policy of the
+// run, which has its name and holds its parameters.
 //
 // The flow and operation vectors have one value per flow, or per incast or
 // collective, stamped with its start. An unfinished one has a time of NaN.
@@ -43,8 +43,10 @@ module FabricController extends ControllerBase
         @statistic[operationIdealTime](title="lower bound of that time"; unit=s; record=vector; interpolationmode=none);
     submodules:
         poisson: Poisson { @display("p=60,60"); }
+        poisson2: Poisson { @display("p=60,160"); }
         flows: Flows { @display("p=160,60"); }
         incast: Incast { @display("p=260,60"); }
+        incast2: Incast { @display("p=160,160"); }
         permutation: Permutation { @display("p=360,60"); }
         allToAll: AllToAll { @display("p=460,60"); }
         allReduce: AllReduce { @display("p=560,60"); }

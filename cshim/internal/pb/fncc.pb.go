@@ -82,6 +82,8 @@ type Catalog struct {
 	SwitchParameters     []string          `protobuf:"bytes,4,rep,name=switch_parameters,json=switchParameters,proto3" json:"switch_parameters,omitempty"`
 	InterfaceParameters  []string          `protobuf:"bytes,5,rep,name=interface_parameters,json=interfaceParameters,proto3" json:"interface_parameters,omitempty"`
 	Balancers            []*Catalog_Scheme `protobuf:"bytes,6,rep,name=balancers,proto3" json:"balancers,omitempty"` // those that have parameters
+	Policies             []*Catalog_Scheme `protobuf:"bytes,7,rep,name=policies,proto3" json:"policies,omitempty"`
+	OwnKeyOnly           []string          `protobuf:"bytes,8,rep,name=own_key_only,json=ownKeyOnly,proto3" json:"own_key_only,omitempty"` // "submodule.parameter": a key that also fits the controller does not set it
 	unknownFields        protoimpl.UnknownFields
 	sizeCache            protoimpl.SizeCache
 }
@@ -154,6 +156,20 @@ func (x *Catalog) GetInterfaceParameters() []string {
 func (x *Catalog) GetBalancers() []*Catalog_Scheme {
 	if x != nil {
 		return x.Balancers
+	}
+	return nil
+}
+
+func (x *Catalog) GetPolicies() []*Catalog_Scheme {
+	if x != nil {
+		return x.Policies
+	}
+	return nil
+}
+
+func (x *Catalog) GetOwnKeyOnly() []string {
+	if x != nil {
+		return x.OwnKeyOnly
 	}
 	return nil
 }
@@ -1361,14 +1377,17 @@ var File_fncc_proto protoreflect.FileDescriptor
 const file_fncc_proto_rawDesc = "" +
 	"\n" +
 	"\n" +
-	"fncc.proto\x12\afncc.pb\"\xc6\x03\n" +
+	"fncc.proto\x12\afncc.pb\"\x9d\x04\n" +
 	"\aCatalog\x121\n" +
 	"\aschemes\x18\x01 \x03(\v2\x17.fncc.pb.Catalog.SchemeR\aschemes\x123\n" +
 	"\x15controller_parameters\x18\x02 \x03(\tR\x14controllerParameters\x12'\n" +
 	"\x0fhost_parameters\x18\x03 \x03(\tR\x0ehostParameters\x12+\n" +
 	"\x11switch_parameters\x18\x04 \x03(\tR\x10switchParameters\x121\n" +
 	"\x14interface_parameters\x18\x05 \x03(\tR\x13interfaceParameters\x125\n" +
-	"\tbalancers\x18\x06 \x03(\v2\x17.fncc.pb.Catalog.SchemeR\tbalancers\x1a\x92\x01\n" +
+	"\tbalancers\x18\x06 \x03(\v2\x17.fncc.pb.Catalog.SchemeR\tbalancers\x123\n" +
+	"\bpolicies\x18\a \x03(\v2\x17.fncc.pb.Catalog.SchemeR\bpolicies\x12 \n" +
+	"\fown_key_only\x18\b \x03(\tR\n" +
+	"ownKeyOnly\x1a\x92\x01\n" +
 	"\x06Scheme\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x19\n" +
 	"\bned_type\x18\x02 \x01(\tR\anedType\x12\x1d\n" +
@@ -1536,26 +1555,27 @@ var file_fncc_proto_goTypes = []any{
 var file_fncc_proto_depIdxs = []int32{
 	11, // 0: fncc.pb.Catalog.schemes:type_name -> fncc.pb.Catalog.Scheme
 	11, // 1: fncc.pb.Catalog.balancers:type_name -> fncc.pb.Catalog.Scheme
-	12, // 2: fncc.pb.Parameters.values:type_name -> fncc.pb.Parameters.ValuesEntry
-	3,  // 3: fncc.pb.Port.parameters:type_name -> fncc.pb.Parameters
-	0,  // 4: fncc.pb.Node.kind:type_name -> fncc.pb.Node.Kind
-	3,  // 5: fncc.pb.Node.parameters:type_name -> fncc.pb.Parameters
-	4,  // 6: fncc.pb.Node.ports:type_name -> fncc.pb.Port
-	13, // 7: fncc.pb.Setup.modules:type_name -> fncc.pb.Setup.ModulesEntry
-	5,  // 8: fncc.pb.Setup.nodes:type_name -> fncc.pb.Node
-	6,  // 9: fncc.pb.Setup.unused_keys:type_name -> fncc.pb.UnusedKey
-	14, // 10: fncc.pb.Built.vectors:type_name -> fncc.pb.Built.Vector
-	15, // 11: fncc.pb.Built.overrides:type_name -> fncc.pb.Built.Override
-	17, // 12: fncc.pb.Results.scalars:type_name -> fncc.pb.Results.Scalar
-	18, // 13: fncc.pb.Results.histograms:type_name -> fncc.pb.Results.Histogram
-	2,  // 14: fncc.pb.Parameters.ValuesEntry.value:type_name -> fncc.pb.Value
-	3,  // 15: fncc.pb.Setup.ModulesEntry.value:type_name -> fncc.pb.Parameters
-	16, // 16: fncc.pb.Results.Scalar.attributes:type_name -> fncc.pb.Results.Attribute
-	17, // [17:17] is the sub-list for method output_type
-	17, // [17:17] is the sub-list for method input_type
-	17, // [17:17] is the sub-list for extension type_name
-	17, // [17:17] is the sub-list for extension extendee
-	0,  // [0:17] is the sub-list for field type_name
+	11, // 2: fncc.pb.Catalog.policies:type_name -> fncc.pb.Catalog.Scheme
+	12, // 3: fncc.pb.Parameters.values:type_name -> fncc.pb.Parameters.ValuesEntry
+	3,  // 4: fncc.pb.Port.parameters:type_name -> fncc.pb.Parameters
+	0,  // 5: fncc.pb.Node.kind:type_name -> fncc.pb.Node.Kind
+	3,  // 6: fncc.pb.Node.parameters:type_name -> fncc.pb.Parameters
+	4,  // 7: fncc.pb.Node.ports:type_name -> fncc.pb.Port
+	13, // 8: fncc.pb.Setup.modules:type_name -> fncc.pb.Setup.ModulesEntry
+	5,  // 9: fncc.pb.Setup.nodes:type_name -> fncc.pb.Node
+	6,  // 10: fncc.pb.Setup.unused_keys:type_name -> fncc.pb.UnusedKey
+	14, // 11: fncc.pb.Built.vectors:type_name -> fncc.pb.Built.Vector
+	15, // 12: fncc.pb.Built.overrides:type_name -> fncc.pb.Built.Override
+	17, // 13: fncc.pb.Results.scalars:type_name -> fncc.pb.Results.Scalar
+	18, // 14: fncc.pb.Results.histograms:type_name -> fncc.pb.Results.Histogram
+	2,  // 15: fncc.pb.Parameters.ValuesEntry.value:type_name -> fncc.pb.Value
+	3,  // 16: fncc.pb.Setup.ModulesEntry.value:type_name -> fncc.pb.Parameters
+	16, // 17: fncc.pb.Results.Scalar.attributes:type_name -> fncc.pb.Results.Attribute
+	18, // [18:18] is the sub-list for method output_type
+	18, // [18:18] is the sub-list for method input_type
+	18, // [18:18] is the sub-list for extension type_name
+	18, // [18:18] is the sub-list for extension extendee
+	0,  // [0:18] is the sub-list for field type_name
 }
 
 func init() { file_fncc_proto_init() }

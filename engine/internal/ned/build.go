@@ -52,6 +52,9 @@ type builder struct {
 	idlePart map[*ini.Entry]string // a scheme or a balancer that it matches, and that the study does not use; "" if a sweep may
 	warned   map[string]bool
 
+	controllerPath string // with a dot at its end
+	ownKeyOnly     []string
+
 	hostSpecs, switchSpecs            []param.Spec
 	references, iterations, gateCount int
 }
@@ -256,12 +259,15 @@ func (in *instance) createController(name, where string) (err error) {
 	if in.Setup.Params[""], err = in.recorded(in); err != nil {
 		return err
 	}
-	scheme, _ := in.value("scheme")
-	balancer, _ := in.value("balancer")
-	described, _ := in.registry.Lookup(scheme.Text) // fabric reports an unknown one
+	sources := len(fabric.TrafficModules())
+	in.controllerPath, in.ownKeyOnly = in.path+".", fabric.OwnKeyOnly()
+	var inUse []string
 	for i, m := range fabric.Submodules(in.registry) {
 		part := in.child(m.Name, noIndex, m.Params, nil)
-		if i < len(fabric.TrafficModules()) || m.Name == scheme.Text || m.Name == fabric.BalancerName(balancer.Text, described) {
+		if i == sources {
+			inUse = fabric.PartsInUse(in.Setup.Params, in.registry)
+		}
+		if i < sources || slices.Contains(inUse, m.Name) {
 			if in.Setup.Params[m.Name], err = in.recorded(part); err != nil {
 				return err
 			}

@@ -191,7 +191,7 @@ func (in *instance) value(name string) (*evaluated, error) {
 	from, again := in.fromNED(name)
 	entries := in.run.Matches(in.path, name)
 	isOpen := from.assignment == nil || from.isDefault
-	in.noteEffect(entries, isOpen, from)
+	in.noteEffect(entries, in.meantForController(name), isOpen, from)
 	if isOpen {
 		chosen, err := in.fromIni(entries, from, builtin != nil || from.assignment != nil)
 		if err != nil {
@@ -255,6 +255,7 @@ func (in *instance) given() (given param.Given, err error) {
 		switch _, only := omnetppOnly[name]; {
 		case err != nil:
 			return nil, err
+		case v.assigned && slices.ContainsFunc(in.meantForController(name), func(e *ini.Entry) bool { return e == in.run.Matches(in.path, name)[0] }):
 		case v.assigned && i < len(in.specs):
 			if given == nil {
 				given = param.Given{}

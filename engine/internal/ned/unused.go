@@ -39,9 +39,12 @@ func unmatched(a *assignment, known []string) error {
 	return fmt.Errorf("%s: the assignment to %s matches no parameter%s", a.where, a.key, hint)
 }
 
-// noteEffect records whether the ini entries that match a parameter could set it.
-func (b *builder) noteEffect(entries []*ini.Entry, isOpen bool, fixed source) {
+// noteEffect records whether the ini entries that match a parameter could set it, but for some that are not meant to.
+func (b *builder) noteEffect(entries, foreign []*ini.Entry, isOpen bool, fixed source) {
 	for _, e := range entries {
+		if slices.Contains(foreign, e) {
+			continue
+		}
 		if _, seen := b.fixedAt[e]; isOpen {
 			b.fixedAt[e] = ""
 		} else if !seen {
@@ -56,6 +59,15 @@ func (b *builder) noteEffect(entries []*ini.Entry, isOpen bool, fixed source) {
 			b.hiddenAt[e] = first.Where
 		}
 	}
+}
+
+// meantForController returns the entries that match a source's parameter, but do not set it. See fabric.OwnKeyOnly.
+func (in *instance) meantForController(name string) (entries []*ini.Entry) {
+	if source, found := strings.CutPrefix(in.path, in.controllerPath); found && slices.Contains(in.ownKeyOnly, source+"."+name) {
+		entries = in.run.Matches(in.path, name)
+		return slices.DeleteFunc(entries, func(e *ini.Entry) bool { return !slices.Contains(in.run.Matches(in.parent.path, name), e) })
+	}
+	return nil
 }
 
 // checkUnused refuses assignments that reach no parameter, since they are most likely misspelt.

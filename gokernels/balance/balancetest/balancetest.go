@@ -13,11 +13,7 @@ import (
 // Parts starts a balancer in a leaf-spine network of 100 Gb/s and 1 µs. params holds names and values in turn.
 func Parts(t testing.TB, b balance.Balancer, params ...any) balance.Parts {
 	t.Helper()
-	given := param.Given{}
-	for i := 0; i+1 < len(params); i += 2 {
-		given[params[i].(string)] = param.ValueOf(params[i+1])
-	}
-	values, err := param.Resolve(b.Params, given)
+	values, err := param.Resolve(b.Params, param.GivenOf(params...))
 	var parts balance.Parts
 	if err == nil {
 		parts, err = b.New(values, balance.Network{BaseRTT: 8320 * units.Nanosecond, BDP: 104_000})

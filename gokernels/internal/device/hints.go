@@ -13,7 +13,7 @@ import (
 const Stride = 12
 
 // reach returns the offset of a packet's last cache line that is commonly used.
-func (n *Node) reach() uintptr { return prefetch.Line * uintptr(min(n.Shared.Slots, 1)) }
+func (n *Node) reach() uintptr { return prefetch.Line * uintptr(min(n.Shared.MostSlots, 1)) }
 
 // Expect asks for the packets of Stride arrivals from one on, as far as there are any.
 func (n *Node) Expect(arrivals []Arrival, from int) {

@@ -25,10 +25,10 @@ func (n *Node) CountTrim(port int, packet *Packet) {
 	n.Counters.Dropped += units.Bytes(packet.Payload)
 }
 
-// DropAtQueue drops a frame for which an egress port has no room.
-func (n *Node) DropAtQueue(now units.Time, out int, packet *Packet) {
-	n.lossesAt(out).Drops[BufferFull]++
-	n.drop(now, int(packet.Ingress), packet, BufferFull)
+// DropAtQueue counts a frame as lost at its egress port, and recycles it.
+func (n *Node) DropAtQueue(now units.Time, out int, packet *Packet, cause DropCause) {
+	n.lossesAt(out).Drops[cause]++
+	n.drop(now, int(packet.Ingress), packet, cause)
 }
 
 // Drop counts a frame as lost where it arrived, and recycles it.

@@ -1,27 +1,16 @@
 package device
 
 import (
-	"math/bits"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/cc"
+	"github.com/fncc-sim/fncc/gokernels/internal/blame"
 	"github.com/fncc-sim/fncc/gokernels/internal/random"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
-	"github.com/fncc-sim/fncc/gokernels/telemetry"
 	"github.com/fncc-sim/fncc/gokernels/tournament"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
-
-// Shared is what all nodes of a run have in common.
-type Shared struct {
-	Framing
-	Seed   uint64
-	Scheme cc.Scheme
-	Parts  cc.Parts
-	Format *telemetry.Format
-	// DisciplinePriority is the priority that the scheme's queue discipline rules, if it has one.
-	DisciplinePriority uint8
-}
 
 // LinkEvent is a port going down or up, or new routes, or both.
 type LinkEvent struct {
@@ -54,13 +43,14 @@ type Node struct {
 	Impaired bool // some link loses frames or fails
 	Counters Counters
 
-	Shared  *Shared
-	Index   int32
-	events  []LinkEvent
-	Tickers []Ticker
-	TickAt  units.Time
-	lossRNG *rand.Rand
-	losses  []Losses // by port; nil until the first
+	Shared   *Shared
+	Index    int32
+	events   []LinkEvent
+	Tickers  []Ticker
+	TickAt   units.Time
+	lossRNG  *rand.Rand
+	PauseLog blame.Log
+	losses   []Losses // by port; nil until the first
 }
 
 // NewNode returns an idle node. Its ports lie wherever port says, so that each can have its queues beside it.
@@ -69,7 +59,7 @@ func NewNode(shared *Shared, c NodeConfig, port func(i int) *Port) Node {
 		Shared: shared, Index: int32(c.Index), gap: shared.Gap, events: c.Events, TickAt: units.Never,
 		Impaired: len(c.Events) > 0,
 	}
-	n.Counters.Named = make([]int64, len(shared.Scheme.Counters))
+	n.Counters.Named = make([]int64, shared.NamedCounters)
 	for i, config := range c.Ports {
 		n.ports = append(n.ports, port(i))
 		n.ports[i].init(c.FirstPort+i, config)
@@ -170,39 +160,6 @@ func (n *Node) Notice(now units.Time, kind NoticeKind, port int, id uint32, deta
 	n.Out.Notices = append(n.Out.Notices, Notice{now, n.Index, int32(port), id, kind, detail})
 }
 
-// ObeyPause applies an 802.1Qbb frame. A new time replaces the running one.
-func (n *Node) ObeyPause(now units.Time, p *Port, packet *Packet) {
-	enabled, paused, quanta := packet.PauseFields()
-	paused &= enabled &^ (1 << ControlPriority)
-	for mask := paused; mask != 0; mask &= mask - 1 {
-		p.pausedUntil[bits.TrailingZeros8(mask)] = now + p.PauseDuration(quanta)
-	}
-	n.setPaused(now, p, p.Paused&^enabled|paused)
-	n.Out.Recycle(packet)
-}
-
-// ExpirePauses ends the pauses that have run out.
-func (n *Node) ExpirePauses(now units.Time, p *Port) {
-	paused := p.Paused
-	for priority, until := range p.pausedUntil {
-		if until <= now {
-			paused &^= 1 << priority
-		}
-	}
-	n.setPaused(now, p, paused)
-}
-
-func (n *Node) setPaused(now units.Time, p *Port, paused uint8) {
-	for changed := paused ^ p.Paused; changed != 0; changed &= changed - 1 {
-		kind, priority := Resumed, uint8(bits.TrailingZeros8(changed))
-		if paused&(1<<priority) != 0 {
-			kind = Paused
-		}
-		n.Notice(now, kind, p.Index, 0, priority)
-	}
-	p.Paused = paused
-}
-
 // NextLinkEvent returns the time of the next LinkEvent, or units.Never.
 func (n *Node) NextLinkEvent() units.Time {
 	if len(n.events) == 0 {
@@ -218,20 +175,23 @@ func (n *Node) ApplyLinkEvent() LinkEvent {
 	if event.Port >= 0 {
 		p := n.ports[event.Port-n.ports[0].Index]
 		p.down = event.Down
-		n.setPaused(event.At, p, 0)
+		p.heard = nil
+		n.setPaused(event.At, p, 0, true)
 	}
 	return event
 }
 
 // Notification makes a CNP for the sender of a flow.
-func (n *Node) Notification(flow, hash uint32, sender, receiver route.Address, value, origin uint32) *Packet {
+func (n *Node) Notification(service Service, flow, hash uint32, sender, receiver route.Address, value, origin uint32) *Packet {
 	p := n.Out.NewPacket()
 	p.Frame(Notify, ControlPriority, n.Shared.Notify)
-	p.Route(flow, hash, receiver, sender)
+	p.Route(service, flow, hash, receiver, sender)
 	p.Value, p.Origin = value, origin
 	n.Counters.Notifications++
 	return p
 }
 
-// IsPortLocal holds while no link loses frames or fails.
-func (n *Node) IsPortLocal() bool { return !n.Impaired }
+// IsPortLocal holds while no link loses frames or fails, and no timer can start a pause.
+func (n *Node) IsPortLocal() bool {
+	return !n.Impaired && !slices.ContainsFunc(n.ports, func(p *Port) bool { return p.pauseDelay > 0 })
+}

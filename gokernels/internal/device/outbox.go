@@ -39,11 +39,10 @@ const (
 	LinkLoss
 	LinkDown
 	NoRoute
+	Refused  // a control packet that a queue discipline has dropped on purpose, which is no loss
+	Consumed // a balancer's message that has reached its leaf, likewise
+	Watchdog
 	DropCauses
-	// Refused is a control packet that a queue discipline has dropped on purpose. It is no loss.
-	Refused = DropCauses
-	// Consumed is a balancer's message that has reached its leaf.
-	Consumed = Refused + 1
 )
 
 // Notice is an event at a node.
@@ -91,15 +90,18 @@ type Counters struct {
 	Retransmissions, Timeouts             int64
 	ControlSent, ControlRefused           int64
 	Trims, Reroutes, Held                 int64
-	OutOfOrder                            int64 // packets that came beyond a gap
-	Answers, Naks                         int64 // the first includes the second
-	MarksEchoed, GapsFlagged, BothFlagged int64 // in one host; not added up
-	Unheard                               [Events]int64
+	OutOfOrder                            int64          // packets that came beyond a gap
+	Answers, Naks                         int64          // the first includes the second
+	MarksEchoed, GapsFlagged, BothFlagged int64          // in one host; not added up
+	Unheard                               [Events]uint32 // masks of the schemes
 	// Payload that was sent must be delivered, discarded by the receiver as out
 	// of order, dropped, or still on its way.
 	Sent, Delivered, Discarded, Dropped units.Bytes
-	Named                               []int64 // the scheme's
+	Named                               []int64 // the schemes'
 }
+
+// Miss notes an event that no part took.
+func (c *Counters) Miss(event Event, scheme uint8) { c.Unheard[event] |= 1 << scheme }
 
 // Add adds other to c.
 func (c *Counters) Add(other *Counters) {
@@ -124,8 +126,8 @@ func (c *Counters) Add(other *Counters) {
 	c.OutOfOrder += other.OutOfOrder
 	c.Answers += other.Answers
 	c.Naks += other.Naks
-	for event, count := range other.Unheard {
-		c.Unheard[event] += count
+	for event, schemes := range other.Unheard {
+		c.Unheard[event] |= schemes
 	}
 	if c.Named == nil {
 		c.Named = make([]int64, len(other.Named))

@@ -70,6 +70,7 @@ type Packet struct {
 	Priority uint8
 	Flags    Flags
 	Label    uint8 // of a scheme's header
+	Service        // not on the wire: it follows from the flow
 
 	Telemetry telemetry.Stack
 }
@@ -87,8 +88,8 @@ func (p *Packet) Frame(kind Kind, priority uint8, size units.Bytes) {
 }
 
 // Route sets whose frame this is, and where it goes.
-func (p *Packet) Route(flow, hash uint32, src, dst route.Address) {
-	p.Flow, p.Hash = flow, hash
+func (p *Packet) Route(service Service, flow, hash uint32, src, dst route.Address) {
+	p.Service, p.Flow, p.Hash = service, flow, hash
 	p.Src, p.Dst = src, dst
 }
 

@@ -1,8 +1,6 @@
 package device
 
 import (
-	"math/bits"
-
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/tournament"
@@ -13,10 +11,13 @@ import (
 // What every frame needs comes last, next to the queues that follow it in memory.
 type Port struct {
 	pausedUntil [8]units.Time
+	heard       []heardPause // within the last pauseDelay
+	pauseDelay  units.Time
 	lossRate    float64
 	Delay       units.Time
 	peerPort    int32
 	down        bool
+	Ignored     uint8 // by a watchdog
 
 	wired      bool // its frames go to link
 	Paused     uint8
@@ -29,12 +30,13 @@ type Port struct {
 // PortConfig describes a port.
 type PortConfig struct {
 	route.Link
-	LossRate float64
-	NICRate  units.BitRate // 0 unless it is below the link's
+	LossRate   float64
+	PauseDelay units.Time    // until it obeys a pause frame
+	NICRate    units.BitRate // 0 unless it is below the link's
 }
 
 func (p *Port) init(index int, c PortConfig) {
-	*p = Port{Port: cc.Port{Index: index, Rate: c.Rate}, serializer: NewSerializer(c.Rate), Delay: c.Delay, peerPort: c.PeerPort, lossRate: c.LossRate}
+	*p = Port{Port: cc.Port{Index: index, Rate: c.Rate}, serializer: NewSerializer(c.Rate), Delay: c.Delay, peerPort: c.PeerPort, lossRate: c.LossRate, pauseDelay: c.PauseDelay}
 }
 
 // IsPaused reports whether the port must hold a priority back.
@@ -56,13 +58,4 @@ func (p *Port) SentBy(at units.Time) float64 {
 // PauseDuration is in quanta of 512 bit times.
 func (p *Port) PauseDuration(quanta uint16) units.Time {
 	return p.Rate.TimeFor(64 * units.Bytes(quanta))
-}
-
-// NextExpiry returns when the first pause runs out.
-func (p *Port) NextExpiry() units.Time {
-	next := units.Never
-	for mask := p.Paused; mask != 0; mask &= mask - 1 {
-		next = min(next, p.pausedUntil[bits.TrailingZeros8(mask)])
-	}
-	return next
 }

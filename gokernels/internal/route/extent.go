@@ -93,16 +93,21 @@ func (r *Routes) between(known [][]reach, src, dst, tree int, cost func(Link) un
 	return extent
 }
 
+// choices returns the ports that a flow of some tree may take.
+func (r *Routes) choices(node int32, edge, tree int) []int16 {
+	ports := r.Tables[node].group(edge)
+	if r.Trees > 0 && len(ports) == r.Trees {
+		return ports[tree : tree+1]
+	}
+	return ports
+}
+
 func (r *Routes) reach(known []reach, node int32, edge, tree int, cost func(Link) units.Time) reach {
 	if known[node].switches != 0 {
 		return known[node]
 	}
-	ports := r.Tables[node].group(edge)
-	if r.Trees > 0 && len(ports) == r.Trees {
-		ports = ports[tree : tree+1]
-	}
 	best := reach{switches: -1}
-	for _, port := range ports {
+	for _, port := range r.choices(node, edge, tree) {
 		if port == local {
 			best = reach{switches: 1, rate: 1 << 62}
 		} else if port != noRoute {

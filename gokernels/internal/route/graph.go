@@ -2,6 +2,7 @@
 package route
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/internal/random"
@@ -31,6 +32,11 @@ func (a Address) port() int { return int(a & 0xFFF) }
 
 // End names a port.
 type End struct{ Node, Port int32 }
+
+// Compare orders ports by their nodes, and then by their numbers.
+func (e End) Compare(other End) int {
+	return cmp.Or(cmp.Compare(e.Node, other.Node), cmp.Compare(e.Port, other.Port))
+}
 
 // Graph is a network with its edge switches numbered.
 type Graph struct {

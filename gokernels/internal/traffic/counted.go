@@ -117,7 +117,7 @@ func (w *World) parseRecord(record []string, form string) (Flow, error) {
 	}
 	flow.Start, startErr = parseSeconds(rest[1])
 	if form == packetsForm {
-		flow.Bytes *= w.Payload
+		flow.Bytes *= w.Payloads[flow.Scheme]
 		if stop, err := strconv.ParseFloat(rest[2], 64); err != nil || !(stop > units.MaxTime.Seconds()) { // a later one means never
 			flow.Stop, stopErr = parseSeconds(rest[2])
 		}

@@ -3,43 +3,60 @@ package traffic
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/internal/random"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
-func incastGenerator() Generator {
-	return patternGenerator("incast", "Incast: in each round, hosts drawn at random send to one more at the same instant.",
-		"What each sender sends", makeIncast,
+func incastGenerator(instance int) Generator {
+	maker := func(plan *Plan, world *World, v param.Values, hosts []Host, bytes units.Bytes) (pattern, error) {
+		return makeIncast(plan, world, v, hosts, bytes, instance)
+	}
+	return patternGenerator(instanceName("incast", instance), "Incast: in each round, hosts drawn at random send to one more at the same instant. incast2 is a second one.",
+		"What each sender sends", maker,
 		param.Int("senders", 0, "Number of senders.").AtLeast(1).Derive("all hosts but the receiver"),
+		param.Text("receivers", "", "Ids of the hosts among which each round's receiver is drawn. They need not be among hosts; empty for those."),
 		param.Float("load", 0, "Let rounds arrive as a Poisson process that offers this part of all hosts' link rates; replaces rounds and interval.").Range(0, 10),
 		loadOfParam(),
 		param.Time("duration", 0, "For how long rounds arrive at that load.").AtLeast(1e-12).Derive("until poisson's arrivals end, or 1 ms without them"))
 }
 
-func makeIncast(plan *Plan, world *World, v param.Values, hosts []Host, bytes units.Bytes) (p pattern, err error) {
-	senders := int(v.FloatOr("senders", float64(len(hosts)-1)))
-	if senders >= len(hosts) {
-		return p, v.Errorf("senders", "an incast of %d senders needs %d hosts, and there are %d", senders, senders+1, len(hosts))
+func makeIncast(plan *Plan, world *World, v param.Values, hosts []Host, bytes units.Bytes, instance int) (p pattern, err error) {
+	receivers, err := world.listedHosts(v, "receivers")
+	if err != nil {
+		return p, err
 	}
-	rng, total := random.Stream(world.Seed, random.Incast, 0), units.Bytes(senders)*bytes
+	most := len(hosts)
+	if receivers == nil || slices.ContainsFunc(receivers, func(h Host) bool { return slices.Contains(hosts, h) }) {
+		most--
+	}
+	senders := int(v.FloatOr("senders", float64(most)))
+	if senders > most {
+		return p, v.Errorf("senders", "an incast of %d senders needs %d hosts, and there are %d", senders, senders+len(hosts)-most, len(hosts))
+	}
+	rng, total := random.Stream(world.Seed, random.Incast, 2*instance), units.Bytes(senders)*bytes
 	p = pattern{kind: Incast, flows: float64(senders), round: func(r *round) {
 		order := rng.Perm(len(hosts))
-		for _, i := range order[1 : 1+senders] {
-			r.send(hosts[i], hosts[order[0]], bytes)
+		receiver := hosts[order[0]]
+		if receivers != nil {
+			receiver = receivers[rng.IntN(len(receivers))]
+		}
+		for _, i := range slices.DeleteFunc(order, func(i int) bool { return hosts[i] == receiver })[:senders] {
+			r.send(hosts[i], receiver, bytes)
 		}
 		share := plan.Load.share(r.template.Start, total)
 		plan.Load.Incast += share
 		plan.Load.Offered += share
 	}}
 	if v.Float("load") > 0 {
-		p.starts, err = incastArrivals(plan, world, v, hosts, total, senders)
+		p.starts, err = incastArrivals(plan, world, v, hosts, total, senders, instance)
 	}
 	return p, err
 }
 
-func incastArrivals(plan *Plan, world *World, v param.Values, hosts []Host, bytesEach units.Bytes, senders int) ([]units.Time, error) {
+func incastArrivals(plan *Plan, world *World, v param.Values, hosts []Host, bytesEach units.Bytes, senders, instance int) ([]units.Time, error) {
 	hosts, err := ratedForLoad(hosts, v)
 	if err != nil {
 		return nil, err
@@ -59,7 +76,7 @@ func incastArrivals(plan *Plan, world *World, v param.Values, hosts []Host, byte
 		return nil, v.Blame(fmt.Sprintf("this would make %.0f flows; the limit is %d", rounds*float64(senders), MaxFlows), "duration", "load")
 	}
 	plan.Load.ask(world, hosts, v, start, duration)
-	starts, rng := []units.Time{}, random.Stream(world.Seed, random.Incast, 1)
+	starts, rng := []units.Time{}, random.Stream(world.Seed, random.Incast, 2*instance+1)
 	gap := func() float64 { return -math.Log(1-rng.Float64()) * float64(duration) / rounds }
 	for at := gap(); at < float64(duration); at += gap() {
 		starts = append(starts, start+units.Time(at))

@@ -17,7 +17,7 @@ func listGenerator() Generator {
 		Name: "flows",
 		Doc:  "Flows that are listed one by one, in the ini file or in a file of their own.",
 		Params: []param.Spec{
-			param.Text("list", "", `Flows as "SRC DST SIZE START [stop=TIME] [priority=N]", separated by semicolons. A host is an id or a module name.`),
+			param.Text("list", "", `Flows as "SRC DST SIZE START [stop=TIME] [priority=N] [scheme=NAME]", separated by semicolons. A host is an id or a module name.`),
 			param.Text("file", "", "A CSV flow list, a flow file of the HPCC simulator or of its kin, or a connection matrix of htsim."),
 			param.Choice("form", "The columns of such a file: told by its content, the HPCC simulator's, those without a port, or those with packets and a stop time.",
 				"auto", hpccForm, noPortForm, packetsForm),
@@ -73,7 +73,7 @@ func (p *Plan) addFile(world *World, path, text, form string) error {
 func (w *World) newFlow(src, dst string) (Flow, error) {
 	from, srcErr := w.Resolve(src)
 	to, dstErr := w.Resolve(dst)
-	return Flow{Src: from, Dst: to, Priority: w.Priority}, cmp.Or(srcErr, dstErr)
+	return Flow{Src: from, Dst: to, Priority: w.Priority, Scheme: w.Scheme}, cmp.Or(srcErr, dstErr)
 }
 
 func parsePriority(text string) (uint8, error) {
@@ -104,8 +104,10 @@ func (w *World) parseItem(fields []string) (Flow, error) {
 			flow.Stop, err = ParseTime(value)
 		case "priority":
 			flow.Priority, err = parsePriority(value)
+		case "scheme":
+			flow.Scheme = w.schemeNumber(value)
 		default:
-			err = fmt.Errorf("%q is not stop=TIME or priority=N", option)
+			err = fmt.Errorf("%q is not stop=TIME, priority=N or scheme=NAME", option)
 		}
 	}
 	return flow, cmp.Or(err, flow.Check())

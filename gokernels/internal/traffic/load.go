@@ -34,9 +34,11 @@ func (l *Load) ask(world *World, hosts []Host, v param.Values, start, duration u
 	load := v.Float("load")
 	l.askOfNICs(hosts, load)
 	l.where = cmp.Or(l.where, v.Get("load").Where)
-	if l.Target += load; l.capacity > 0 {
+	if l.capacity > 0 {
+		l.Target += load * capacityOf(hosts, max(0, min(l.until, start+duration)-max(l.from, start))) / l.capacity
 		return
 	}
+	l.Target = load
 	l.Start, l.End = start, start+duration
 	if l.from, l.until = l.Start, l.End; world.Until > l.Start && world.From < l.End {
 		l.from, l.until = max(l.Start, world.From), min(l.End, world.Until)

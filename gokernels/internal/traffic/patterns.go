@@ -2,6 +2,7 @@ package traffic
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/fncc-sim/fncc/gokernels/internal/random"
 	"github.com/fncc-sim/fncc/gokernels/param"
@@ -44,8 +45,8 @@ func patternGenerator(name, doc, bytesDoc string, maker patternMaker, more ...pa
 		hostsParam())
 	return Generator{name, doc, params, func(plan *Plan, world *World, v param.Values) error {
 		if v.Size("bytes") == 0 {
-			if name == "incast" && v.Float("load") > 0 {
-				return v.Errorf("load", "incast.load needs incast.bytes, which each sender sends")
+			if strings.HasPrefix(name, "incast") && v.Float("load") > 0 {
+				return v.Errorf("load", "%s.load needs %[1]s.bytes, which each sender sends", name)
 			}
 			return nil
 		}
@@ -73,7 +74,7 @@ func patternGenerator(name, doc, bytesDoc string, maker patternMaker, more ...pa
 				start = p.starts[i]
 			}
 			plan.Operations = append(plan.Operations, Operation{p.kind, start})
-			p.round(&round{plan, Flow{Start: start, Priority: world.Priority, Operation: int32(len(plan.Operations))}})
+			p.round(&round{plan, Flow{Start: start, Priority: world.Priority, Scheme: world.Scheme, Operation: int32(len(plan.Operations))}})
 		}
 		return nil
 	}}

@@ -44,6 +44,8 @@ type Flow struct {
 	Label     uint16 // the destination port of an HPCC flow file
 	Waits     uint8  // flows that must still arrive at Src before this one starts
 	Priority  uint8
+	Scheme    uint8 // its place among the run's schemes; 0 is the controller's
+	Job       uint8 // of a job's message: that job's place among the run's
 	State     State
 }
 
@@ -76,9 +78,10 @@ type Host struct {
 
 // World is what generators know of the network.
 type World struct {
-	Seed     uint64
-	Hosts    []Host
-	Priority uint8 // of flows that name none
+	Seed             uint64
+	Hosts            []Host
+	Priority, Scheme uint8    // of flows that name none
+	Schemes          []string // all that the run names
 	// The offered load is taken over this time. Until is 0 for the whole run.
 	From, Until units.Time
 	// Resolve turns a host id or a module name into a host id.
@@ -86,7 +89,7 @@ type World struct {
 	ReadFile   func(dir, name string) (path, text string, err error)
 	Warn       func(message string)
 	Note       func(message string) // tells how a file was read
-	Payload    units.Bytes          // of a full packet
+	Payloads   []units.Bytes        // of a full packet, by scheme
 	HasOutages bool
 }
 
@@ -111,7 +114,14 @@ type Generator struct {
 
 // Generators lists the sources of traffic. Each is off by default.
 func Generators() []Generator {
-	return []Generator{poissonGenerator(), listGenerator(), incastGenerator(), permutationGenerator(), allToAllGenerator(), allReduceGenerator()}
+	all := []Generator{
+		poissonGenerator(0), poissonGenerator(1), listGenerator(), incastGenerator(0), incastGenerator(1),
+		permutationGenerator(), allToAllGenerator(), allReduceGenerator(),
+	}
+	for i := range all {
+		all[i].Params = append(all[i].Params, ServiceParams()...)
+	}
+	return all
 }
 
 // Build runs every generator, and numbers the flows in order of their start.
@@ -120,7 +130,7 @@ func Build(world *World, given map[string]param.Given) (*Plan, error) {
 	for _, g := range Generators() {
 		values, err := param.Resolve(g.Params, given[g.Name])
 		if err == nil {
-			err = g.add(plan, world, values)
+			err = g.add(plan, world.For(values), values)
 		}
 		if err != nil {
 			return nil, err
@@ -187,28 +197,35 @@ func hostsParam() param.Spec {
 
 // SelectHosts reads the hosts parameter, keeping its order.
 func (w *World) SelectHosts(v param.Values) ([]Host, error) {
-	hosts := w.Hosts
-	if text := v.Text("hosts"); strings.TrimSpace(text) != "" {
-		ids, err := ParseNumbers(text, len(w.Hosts))
-		if err != nil {
-			return nil, v.Errorf("hosts", "hosts: %w", err)
-		}
-		unused := map[int]Host{}
-		for _, host := range w.Hosts {
-			unused[int(host.ID)] = host
-		}
-		hosts = nil
-		for _, id := range ids {
-			host, ok := unused[id]
-			if !ok {
-				return nil, v.Errorf("hosts", "hosts: %d is not a host's id, or is listed twice", id)
-			}
-			delete(unused, id)
-			hosts = append(hosts, host)
-		}
+	hosts, err := w.listedHosts(v, "hosts")
+	if err != nil {
+		return nil, err
+	} else if strings.TrimSpace(v.Text("hosts")) == "" {
+		hosts = w.Hosts
 	}
 	if len(hosts) < 2 {
 		return nil, v.Errorf("hosts", "traffic needs at least 2 hosts, not %d", len(hosts))
+	}
+	return hosts, nil
+}
+
+// listedHosts reads a parameter that lists ids.
+func (w *World) listedHosts(v param.Values, name string) (hosts []Host, err error) {
+	ids, err := ParseNumbers(v.Text(name), len(w.Hosts))
+	if err != nil {
+		return nil, v.Errorf(name, "%s: %w", name, err)
+	}
+	unused := map[int]Host{}
+	for _, host := range w.Hosts {
+		unused[int(host.ID)] = host
+	}
+	for _, id := range ids {
+		host, ok := unused[id]
+		if !ok {
+			return nil, v.Errorf(name, "%s: %d is not a host's id, or is listed twice", name, id)
+		}
+		delete(unused, id)
+		hosts = append(hosts, host)
 	}
 	return hosts, nil
 }

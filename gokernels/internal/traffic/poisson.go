@@ -9,10 +9,10 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
-func poissonGenerator() Generator {
+func poissonGenerator(instance int) Generator {
 	return Generator{
-		Name: "poisson",
-		Doc:  "Background load: each host starts flows as a Poisson process, each to another host chosen uniformly.",
+		Name: instanceName("poisson", instance),
+		Doc:  "Background load: each host starts flows as a Poisson process, each to another host chosen uniformly. poisson2 is a second one.",
 		Params: []param.Spec{
 			param.Float("load", 0, "Offered payload as a part of each host's link rate; 0 is off.").Range(0, 10),
 			loadOfParam(),
@@ -23,11 +23,11 @@ func poissonGenerator() Generator {
 			param.Time("duration", units.Millisecond, "For how long flows arrive; the run then drains.").AtLeast(1e-12).From("our choice, for a short run"),
 			hostsParam(),
 		},
-		add: addPoisson,
+		add: func(plan *Plan, world *World, v param.Values) error { return addPoisson(plan, world, v, instance) },
 	}
 }
 
-func addPoisson(plan *Plan, world *World, v param.Values) error {
+func addPoisson(plan *Plan, world *World, v param.Values, instance int) error {
 	load := v.Float("load")
 	if load == 0 {
 		return nil
@@ -53,13 +53,13 @@ func addPoisson(plan *Plan, world *World, v param.Values) error {
 	}
 	plan.Load.ask(world, hosts, v, start, duration)
 	for i, host := range hosts {
-		rng := random.Stream(world.Seed, random.Poisson, int(host.ID))
+		rng := random.Stream(world.Seed, random.Poisson, instance<<32|int(host.ID))
 		meanGap := mean * units.BitPicosPerByte / (load * float64(host.Rate))
 		gap := func() float64 { return -math.Log(1-rng.Float64()) * meanGap }
 		for at := gap(); at < float64(duration); at += gap() {
 			dst := hosts[(i+1+rng.IntN(len(hosts)-1))%len(hosts)]
 			size := cdf.Size(100 * rng.Float64())
-			plan.Flows = append(plan.Flows, Flow{Src: host.ID, Dst: dst.ID, Bytes: size, Start: start + units.Time(at), Priority: world.Priority})
+			plan.Flows = append(plan.Flows, Flow{Src: host.ID, Dst: dst.ID, Bytes: size, Start: start + units.Time(at), Priority: world.Priority, Scheme: world.Scheme})
 			plan.Load.Offered += plan.Load.share(start+units.Time(at), size)
 		}
 	}

@@ -15,7 +15,7 @@ import (
 )
 
 func world(hosts int, warnings *[]string) *World {
-	w := &World{Priority: 3, Payload: 1000, Note: func(string) {}, Warn: func(message string) { *warnings = append(*warnings, message) }}
+	w := &World{Priority: 3, Payloads: []units.Bytes{1000}, Note: func(string) {}, Warn: func(message string) { *warnings = append(*warnings, message) }}
 	for id := range hosts {
 		w.Hosts = append(w.Hosts, Host{int32(id), 100 * units.Gbps, 100 * units.Gbps, int32(id)})
 	}

@@ -42,25 +42,28 @@ Controller::~Controller()
         go->release(network, nullptr);
 }
 
-// The modules of the scheme and the balancer have their names, so that one ini file can set the parameters of several.
+// The modules of the schemes, the balancer and the buffer policy have their names, so that one ini file can set the
+// parameters of several. Go reports an unknown name.
 void Controller::doBuildInside()
 {
     cModule::doBuildInside();
     go = &GoLibrary::get();
+    std::set<std::string> schemes = namedSchemes(this), balancers;
     std::string balancer = hasPar("balancer") ? par("balancer").stdstringValue() : "auto";
-    for (const auto &scheme : go->modules.schemes()) {
-        if (scheme.name() != par("scheme").stdstringValue())
-            continue; // Go reports an unknown one
-        addPart(scheme, "fncc/schemes/", "p=60,160");
-        if (balancer == "auto" || balancer.empty())
-            balancer = scheme.balancer();
-    }
+    for (const auto &scheme : go->modules.schemes())
+        if (schemes.count(scheme.name()) > 0) {
+            addPart(scheme, "fncc/schemes/");
+            balancers.insert(balancer == "auto" || balancer.empty() ? scheme.balancer() : balancer);
+        }
     for (const auto &part : go->modules.balancers())
-        if (part.name() == balancer)
-            addPart(part, "fncc/balancers/", "p=160,160");
+        if (balancers.count(part.name()) > 0)
+            addPart(part, "fncc/balancers/");
+    for (const auto &part : go->modules.policies())
+        if (hasPar("bufferPolicy") && part.name() == par("bufferPolicy").stdstringValue())
+            addPart(part, "fncc/buffers/");
 }
 
-void Controller::addPart(const pb::Catalog::Scheme &part, const std::string &folder, const char *position)
+void Controller::addPart(const pb::Catalog::Scheme &part, const std::string &folder)
 {
     if (cModuleType::find(part.ned_type().c_str()) == nullptr) {
         cSimulation::loadNedText((folder + part.name()).c_str(), part.ned_source().c_str());
@@ -68,7 +71,7 @@ void Controller::addPart(const pb::Catalog::Scheme &part, const std::string &fol
     }
     cModule *module = cModuleType::get(part.ned_type().c_str())->create(part.name().c_str(), this);
     module->finalizeParameters();
-    module->getDisplayString().updateWith(position);
+    module->getDisplayString().updateWith(("p=" + std::to_string(60 + 100 * partCount++) + ",260").c_str());
     module->buildInside();
 }
 

@@ -78,7 +78,8 @@ class Controller : public omnetpp::cModule, private omnetpp::cISimulationLifecyc
     void advance();
     void setAlarm(int64_t at);
     bool messagesAreLeft() const;
-    void addPart(const pb::Catalog::Scheme &part, const std::string &folder, const char *position);
+    void addPart(const pb::Catalog::Scheme &part, const std::string &folder);
+    int partCount = 0;
     void createNetwork();
     void declareOutputs(const pb::Built &built);
     void recordSamples();

@@ -168,7 +168,8 @@ void Device::report(const fncc_notice &notice)
                                                                            {"the link lost it", INCORRECTLY_RECEIVED},
                                                                            {"the link is down", INTERFACE_DOWN},
                                                                            {"there is no route", NO_ROUTE_FOUND},
-                                                                           {"the scheme refuses it", CONGESTION}};
+                                                                           {"the scheme refuses it", CONGESTION},
+{"it has arrived", OTHER_PACKET_DROP}, {"the watchdog has declared a storm", OTHER_PACKET_DROP}};
         EV_WARN << "Dropping a frame from port " << notice.port << ": " << causes[notice.detail].first << "\n";
         if (notice.id != 0) {
             std::unique_ptr<Packet> packet(reclaim(notice.id));

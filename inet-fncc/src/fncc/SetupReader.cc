@@ -29,7 +29,7 @@ void addValue(const cPar &parameter, pb::Parameters &parameters)
     // A default of ours is no place for a user to look.
     std::string where = parameter.getSourceLocation();
     if (where.find("fncc/base/") == std::string::npos && where.find("fncc/schemes/") == std::string::npos &&
-        where.find("fncc/balancers/") == std::string::npos && where.find("fncc/traffic/") == std::string::npos)
+        where.find("fncc/balancers/") == std::string::npos && where.find("fncc/traffic/") == std::string::npos && where.find("fncc/buffers/") == std::string::npos)
         value.set_where(where);
     value.set_dir(opp_nulltoempty(parameter.getBaseDirectory()));
 }
@@ -182,6 +182,29 @@ void forEachModule(cModule *module, const std::function<void(cModule *)> &visit)
         forEachModule(*submodule, visit);
 }
 
+bool isMeantForController(const cComponent *source, const std::string &name)
+{
+    const auto &names = GoLibrary::get().modules.own_key_only();
+    if (std::find(names.begin(), names.end(), source->getName() + ("." + name)) == names.end())
+        return false;
+    const char *key = getEnvir()->getConfigEx()->getParameterEntry(source->getFullPath().c_str(), name.c_str(), true).getKey();
+    return key != nullptr && cPatternMatcher(key, true, true, true).matches((source->getParentModule()->getFullPath() + "." + name).c_str());
+}
+
+std::set<std::string> namedSchemes(cModule *controller)
+{
+    std::set<std::string> names;
+    forEachModule(controller, [&](cModule *module) {
+        if (module->hasPar("scheme") && !isMeantForController(module, "scheme"))
+            names.insert(module->par("scheme").stdstringValue());
+        if (module->hasPar("list"))
+            for (const auto &field : cStringTokenizer(module->par("list"), " \t\r\n;").asVector())
+                if (opp_stringbeginswith(field.c_str(), "scheme="))
+                    names.insert(opp_substringafter(field, "="));
+    });
+    return names;
+}
+
 NetworkDescription describeNetwork(cModule *controller)
 {
     NetworkDescription network;
@@ -194,7 +217,8 @@ NetworkDescription describeNetwork(cModule *controller)
     addValues(controller, GoLibrary::get().modules.controller_parameters(), (*setup.mutable_modules())[""]);
     for (cModule::SubmoduleIterator it(controller); !it.end(); ++it)
         for (int i = 0; i < (*it)->getNumParams(); i++)
-            addValue((*it)->par(i), (*setup.mutable_modules())[(*it)->getName()]);
+            if (!isMeantForController(*it, (*it)->par(i).getName()))
+                addValue((*it)->par(i), (*setup.mutable_modules())[(*it)->getName()]);
     Reader reader(network);
     reader.addNodes();
     reader.addLinks();

@@ -18,6 +18,12 @@ struct NetworkDescription {
 // Reads nodes, links and parameters from the modules of the controller's network.
 NetworkDescription describeNetwork(omnetpp::cModule *controller);
 
+// Tells whether the key that matches a source's parameter also fits the controller, and so does not count.
+bool isMeantForController(const omnetpp::cComponent *source, const std::string &name);
+
+// Returns the schemes that the controller, its sources and their flow lists name.
+std::set<std::string> namedSchemes(omnetpp::cModule *controller);
+
 // Lists the ini keys that assign no parameter, so that Go can refuse a misspelt one.
 void listUnusedKeys(omnetpp::cModule *controller, pb::Setup &setup);
 

@@ -47,7 +47,8 @@ std::string fixedAt(const std::string &key, const Owners &owners)
     if (auto found = owners.find(name); found != owners.end())
         for (const cComponent *component : found->second) {
             std::string path = component->getFullPath();
-            if (!pattern.matches((path + "." + name).c_str()))
+            if (!pattern.matches((path + "." + name).c_str()) ||
+                (isMeantForController(component, name) && pattern.matches((component->getParentModule()->getFullPath() + "." + name).c_str())))
                 continue;
             where = component->par(name.c_str()).getSourceLocation();
             const char *value = getEnvir()->getConfigEx()->getParameterValue(path.c_str(), name.c_str(), true);
@@ -65,7 +66,8 @@ std::string shadowedAt(const std::string &key, const char *value, const Owners &
     if (auto found = owners.find(name); found != owners.end())
         for (const cComponent *component : found->second) {
             std::string path = component->getFullPath();
-            if (!pattern.matches((path + "." + name).c_str()))
+            if (!pattern.matches((path + "." + name).c_str()) ||
+                (isMeantForController(component, name) && pattern.matches((component->getParentModule()->getFullPath() + "." + name).c_str())))
                 continue;
             const auto &first = getEnvir()->getConfigEx()->getParameterEntry(path.c_str(), name.c_str(), true);
             if (opp_strcmp(first.getValue(), value) == 0)
@@ -95,7 +97,7 @@ std::vector<std::string> partsOf(const std::string &key, const cModule *controll
     std::vector<std::string> names;
     cPatternMatcher pattern(key.c_str(), true, true, true);
     const pb::Catalog &catalog = GoLibrary::get().modules;
-    for (const auto *parts : {&catalog.schemes(), &catalog.balancers()})
+    for (const auto *parts : {&catalog.schemes(), &catalog.balancers(), &catalog.policies()})
         for (const auto &part : *parts)
             for (const auto &parameter : part.parameters())
                 if (pattern.matches((controller->getFullPath() + "." + part.name() + "." + parameter).c_str()))

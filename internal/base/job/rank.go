@@ -185,7 +185,7 @@ func (r *rank) transmit(now units.Time, m *Message) {
 	}
 	r.Messages++
 	r.Bytes += m.Bytes
-	m.arrives, m.ends = r.host.port.Alone(m.Host, m.Bytes)
+	m.arrives, m.ends = r.host.port.Alone(m.Job(), m.Host, m.Bytes)
 	r.host.port.Send(now, m)
 }
 

@@ -77,7 +77,7 @@ type Port interface {
 	// Send must be answered by Sent on this host and by Arrived on the other.
 	Send(now units.Time, m *Message)
 	// Alone returns the least times until a message's arrival and until its last ACK.
-	Alone(to int32, bytes units.Bytes) (arrives, ends units.Time)
+	Alone(job int, to int32, bytes units.Bytes) (arrives, ends units.Time)
 	// WakeHost tells that this executor has made the Wake of some host's earlier.
 	WakeHost(id int32, at units.Time)
 }
@@ -220,6 +220,9 @@ func (r *rank) handle(e *event) {
 		r.sendEnded(e.at, e.message, e.ideal)
 	}
 }
+
+// Job returns the order of its job.
+func (m *Message) Job() int { return m.from.order }
 
 // Arrived is called on the receiver's host when it has a whole message.
 func (m *Message) Arrived(now units.Time) {

@@ -28,8 +28,8 @@ func (n *network) Send(_ units.Time, m *Message) {
 	})
 }
 
-func (*network) Alone(int32, units.Bytes) (units.Time, units.Time) { return 0, 0 }
-func (*network) WakeHost(int32, units.Time)                        {}
+func (*network) Alone(int, int32, units.Bytes) (units.Time, units.Time) { return 0, 0 }
+func (*network) WakeHost(int32, units.Time)                             {}
 
 func simulate(t *testing.T, j *Job, options Options, perServer int) *network {
 	n, rng := &network{}, rand.New(rand.NewPCG(1, 2))

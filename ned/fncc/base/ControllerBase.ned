@@ -11,6 +11,7 @@ module ControllerBase
         string scheme = default("fncc"); // The congestion-control scheme. Its parameters are in the submodule of that name.
         string routing = default("ecmp"); // Symmetric ECMP for Clos networks; or for any graph spanning trees, or shortest paths under which PFC may deadlock. One of "ecmp", "spanningTrees", "symmetricShortest". Default: FNCC paper.
         string balancer = default("auto"); // The load balancer. Its parameters are in the submodule of that name. "auto" is the scheme's own, or else "ecmp". Default: FNCC paper.
+        string bufferPolicy = default(""); // How long a queue may grow in the shared buffer: "dt" or "abm", with its parameters in the submodule of that name. Empty for the rules of pfc.
         string recovery = default("goBackN"); // Keep packets only in order and go back after a gap; keep all, and repeat each at its own timeout or trim; or keep all, and repair a gap at once. A scheme may bring another default. One of "goBackN", "selective", "irn". Default: RoCEv2.
         double ackThreshold @unit(B) = default(-1B); // Under selective recovery, the bytes after which an ACK is due; 0 answers every packet. -1 means: 0, unless the scheme brings another.
         string irnRules = default("simulator"); // After a gap, go back and skip what is known to have arrived; or repeat only packets below one that has. One of "simulator", "paper". Default: ConWeave's simulator.

@@ -9,7 +9,7 @@ module FnccTuned
 {
     parameters:
         @display("i=block/cogwheel");
-        double eta = default(0.95); // Target load of the busiest link. Default: HPCC and FNCC papers.
+        double eta = default(0.9827); // Target load of the busiest link. Default: fnccTuned's own.
         int maxStage = default(5); // Additive rounds before a multiplicative one. Default: HPCC paper.
         double wai @unit(B) = default(-1B); // Additive increase of the window. -1 means: 80 B per 100 Gb/s of line rate. Default: HPCC paper.
         double rai @unit(bps) = default(-1bps); // Additive increase as a rate; replaces wai. -1 means: wai per base RTT. Default: HPCC simulator.
@@ -21,5 +21,5 @@ module FnccTuned
         double tablePeriod @unit(s) = default(1us); // Refresh period of the switch's table; 0 keeps it always fresh. Default: our choice; the paper leaves it open.
         string smoothing = default("afterMax"); // Smooth the largest load, or smooth each hop and take the largest. One of "afterMax", "perHop". Default: HPCC simulator.
         bool weighOnce = default(false); // Let a repeated record weigh in for the time since the last ACK, and take that time off the next record's weight. Default: FNCC paper, Algorithm 3: a repeated record weighs nothing.
-        double sharedStep = default(0.0125); // The additive steps of all flows to one receiver, as a part of the BDP. A flow's own is at least wai. Default: ours, by fncc-analyze tune on tuned.ini -c Choose.
+        double sharedStep = default(0.0102); // The additive steps of all flows to one receiver, as a part of the BDP. A flow's own is at least wai. Default: ours, by fncc-analyze tune on tuned.ini -c Choose.
 }

@@ -42,4 +42,6 @@ module Job
         double computeScale = default(1); // Multiplies every compute's time.
         string hashing = default("message"); // Hash each message anew, or keep one path for two ranks and a ring, as NCCL's connections do. One of "message", "connection". Default: SimAI.
         string timeline = default("0..15"); // The ranks whose operations are recorded, up to 20,000 each. Default: our choice.
+        int priority = default(-1); // The class of its flows. -1 means: the controller's.
+        string scheme = default(""); // The scheme of its flows; empty for the controller's.
 }

@@ -14,4 +14,6 @@ module Permutation
         int rounds = default(1); // Number of rounds.
         double interval @unit(s) = default(1ms); // Time from the start of one round to the start of the next. Default: our choice.
         string hosts = default(""); // Ids of the hosts that take part, such as "0..15,32"; empty for all.
+        int priority = default(-1); // The class of its flows. -1 means: the controller's.
+        string scheme = default(""); // The scheme of its flows; empty for the controller's.
 }

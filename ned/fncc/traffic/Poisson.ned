@@ -3,7 +3,7 @@
 package fncc.traffic;
 
 //
-// Background load: each host starts flows as a Poisson process, each to another host chosen uniformly.
+// Background load: each host starts flows as a Poisson process, each to another host chosen uniformly. poisson2 is a second one.
 //
 module Poisson
 {
@@ -17,4 +17,6 @@ module Poisson
         double start @unit(s) = default(0s); // When arrivals start.
         double duration @unit(s) = default(1ms); // For how long flows arrive; the run then drains. Default: our choice, for a short run.
         string hosts = default(""); // Ids of the hosts that take part, such as "0..15,32"; empty for all.
+        int priority = default(-1); // The class of its flows. -1 means: the controller's.
+        string scheme = default(""); // The scheme of its flows; empty for the controller's.
 }

@@ -16,19 +16,20 @@ type Discipline struct {
 	Part    cc.Discipline
 	TimerAt units.Time
 
-	node  *device.Node
-	now   units.Time
-	frame cc.Frame
-	ports []Port
+	node     *device.Node
+	now      units.Time
+	frame    cc.Frame
+	ports    []Port
+	schedule *Schedule
 	Owner
 }
 
-func newDiscipline(n *device.Node, ports []Port, owner Owner) *Discipline {
-	if n.Shared.Parts.NewDiscipline == nil {
+func newDiscipline(n *device.Node, ports []Port, schedule *Schedule, owner Owner) *Discipline {
+	if n.Shared.Ruler == nil {
 		return nil
 	}
-	d := &Discipline{Owner: owner, node: n, ports: ports, TimerAt: units.Never}
-	d.Part = n.Shared.Parts.NewDiscipline(nodeView{d})
+	d := &Discipline{Owner: owner, node: n, ports: ports, schedule: schedule, TimerAt: units.Never}
+	d.Part = n.Shared.Ruler.Parts.NewDiscipline(nodeView{d})
 	return d
 }
 
@@ -36,7 +37,7 @@ func (d *Discipline) number(p *Port) int { return p.Index - d.ports[0].Index }
 
 // rules reports whether a frame waits in the scheme's queues.
 func (d *Discipline) rules(packet *device.Packet) bool {
-	return packet.Priority == d.node.Shared.DisciplinePriority
+	return packet.Priority == d.node.Shared.RuledClass
 }
 
 func (d *Discipline) show(packet *device.Packet) *cc.Frame {
@@ -53,7 +54,7 @@ func (d *Discipline) enqueue(now units.Time, p *Port, packet *device.Packet) boo
 	if queue == cc.NoQueue {
 		return false
 	} else if queue < 0 || queue >= cc.MaxQueues {
-		panic(fmt.Sprintf("scheme %s chose queue %d; there are %d", d.node.Shared.Scheme.Name, queue, cc.MaxQueues))
+		panic(fmt.Sprintf("scheme %s chose queue %d; there are %d", d.node.Shared.Ruler.Scheme.Name, queue, cc.MaxQueues))
 	}
 	if missing := queue + 1 - len(p.Own); missing > 0 {
 		p.Own = append(p.Own, make([]device.Queue, missing)...)
@@ -70,7 +71,7 @@ func (d *Discipline) enqueue(now units.Time, p *Port, packet *device.Packet) boo
 func (d *Discipline) Refuse(now units.Time, p *Port, packet *device.Packet) {
 	n := d.node
 	if packet.Kind == device.Data {
-		n.DropAtQueue(now, p.Index, packet)
+		n.DropAtQueue(now, p.Index, packet, device.BufferFull)
 		return
 	}
 	n.Counters.ControlRefused++
@@ -88,19 +89,19 @@ func (d *Discipline) dequeue(now units.Time, p *Port) (packet *device.Packet, as
 		return packet, now
 	}
 	d.now = now
-	priority := d.node.Shared.DisciplinePriority
+	priority := d.node.Shared.RuledClass
 	ready, ruled := p.Sendable(), uint8(1)<<priority
 	if ready == 0 {
 		return nil, units.Never
-	} else if chosen := p.nextPriority(ready); chosen != priority {
-		return p.Pop(1 << chosen), now
+	} else if chosen := d.schedule.choose(p, ready); chosen != priority {
+		return p.Take(chosen), now
 	}
 	queue, askAt := d.Part.Next(now, d.number(p))
 	switch {
 	case queue != cc.NoQueue:
 		return d.popOwn(now, p, queue), now
 	case ready != ruled:
-		return p.Pop(ready &^ ruled), now
+		return p.Take(d.schedule.choose(p, ready&^ruled)), now
 	case askAt == 0:
 		return nil, units.Never
 	}
@@ -109,13 +110,13 @@ func (d *Discipline) dequeue(now units.Time, p *Port) (packet *device.Packet, as
 
 func (d *Discipline) popOwn(now units.Time, p *Port, queue int) *device.Packet {
 	if queue < 0 || queue >= len(p.Own) || p.Own[queue].Len() == 0 {
-		panic(fmt.Sprintf("scheme %s chose queue %d, which holds no frame", d.node.Shared.Scheme.Name, queue))
+		panic(fmt.Sprintf("scheme %s chose queue %d, which holds no frame", d.node.Shared.Ruler.Scheme.Name, queue))
 	}
 	packet := p.Own[queue].Pop()
 	p.remove(packet.Priority, packet)
 	d.Part.Depart(now, d.number(p), queue, d.show(packet))
 	packet.Flags &^= device.Flagged
-	if d.frame.Label != packet.Label && d.node.Shared.Scheme.Needs.DataHeader > 0 {
+	if d.frame.Label != packet.Label && d.node.Shared.Ruler.Scheme.Needs.DataHeader > 0 {
 		packet.Label = d.frame.Label
 		packet.Flags |= device.Rewritten
 	}
@@ -133,7 +134,7 @@ func (d *Discipline) Hear(now units.Time, p *Port, packet *device.Packet) {
 	if listener, ok := cc.Optional[cc.Listener](d.Part); ok {
 		listener.OnMessage(now, d.number(p), message)
 	} else {
-		d.node.Counters.Unheard[device.NeighbourMessage]++
+		d.node.Counters.Miss(device.NeighbourMessage, d.node.Shared.Ruler.Number)
 	}
 	d.Ask(now, p)
 }
@@ -146,7 +147,7 @@ func (d *Discipline) RunTimer(now units.Time) {
 	d.now, d.TimerAt = now, units.Never
 	timed, ok := cc.Optional[cc.TimedDiscipline](d.Part)
 	if !ok {
-		panic("scheme " + d.node.Shared.Scheme.Name + " called WakeBy, but its discipline has no OnTimer")
+		panic("scheme " + d.node.Shared.Ruler.Scheme.Name + " called WakeBy, but its discipline has no OnTimer")
 	}
 	timed.OnTimer(now)
 	for i := range d.ports {
@@ -199,4 +200,6 @@ func (v nodeView) WakeBy(at units.Time) {
 	v.d.TimerAt = min(v.d.TimerAt, device.MustLieAhead(v.d.now, at))
 }
 
-func (v nodeView) Count(counter int, amount int64) { v.d.node.Counters.Named[counter] += amount }
+func (v nodeView) Count(counter int, amount int64) {
+	v.d.node.Counters.Named[v.d.node.Shared.Ruler.FirstCounter+counter] += amount
+}

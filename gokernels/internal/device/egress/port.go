@@ -1,11 +1,10 @@
-// Package egress holds the frames that wait at a port, and decides which leaves next: by priority, by the weight of
+// Package egress holds the frames that wait at a port, and decides which leaves next: by a schedule of the classes, by the weight of
 // trimmed headers, or under a scheme's queue discipline. It also marks and trims them.
 package egress
 
 import (
 	"math/bits"
 
-	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
@@ -28,9 +27,11 @@ type Port struct {
 	Peak                             units.Bytes
 	classes                          [8]class
 
-	marking      cc.Marking
-	Limit        int32 // of the data that it holds; 0 for none
-	headersAhead int32 // that have overtaken its data in a row
+	leastKmin    units.Bytes
+	markings     *Markings
+	credits      [8]int32 // under a Schedule
+	Limit        int32    // of the data that it holds; 0 for none
+	headersAhead int32    // that have overtaken its data in a row
 
 	// Under a queue discipline.
 	Own     []device.Queue
@@ -44,6 +45,15 @@ func (p *Port) Queued(priority uint8) int32 { return p.classes[priority&7].bytes
 func (p *Port) Push(priority uint8, packet *device.Packet) {
 	p.classes[priority&7].Push(packet)
 	p.add(priority, packet)
+}
+
+// PushFront is for a NIC's pause frame, which overtakes all but other pause frames.
+func (p *Port) PushFront(packet *device.Packet) {
+	p.Push(device.ControlPriority, packet)
+	c := &p.classes[device.ControlPriority]
+	for i := c.Len() - 1; i > 0 && (*c.At(i - 1)).Kind != device.Pause; i-- {
+		*c.At(i), *c.At(i - 1) = *c.At(i - 1), packet
+	}
 }
 
 func (p *Port) add(priority uint8, packet *device.Packet) {
@@ -87,6 +97,14 @@ func (p *Port) Pop(ready uint8) *device.Packet {
 	packet := c.Pop()
 	p.remove(priority, packet)
 	c.ExpectNext()
+	return packet
+}
+
+// Take takes the oldest frame of a priority, out of turn.
+func (p *Port) Take(priority uint8) *device.Packet {
+	turn := p.turn
+	packet := p.Pop(1 << priority)
+	p.turn = turn
 	return packet
 }
 

@@ -1,7 +1,6 @@
 package mmu
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 
@@ -68,7 +67,7 @@ func (d deadlockSearch) cycle() []route.End {
 			}
 		}
 	}
-	return findCycle(slices.Collect(maps.Keys(stuck)), waitsFor, compareEnds)
+	return findCycle(slices.Collect(maps.Keys(stuck)), waitsFor, route.End.Compare)
 }
 
 // suspects returns the paused queues that lead to a switch with another such queue. Only theirs are worth reading.
@@ -93,10 +92,6 @@ func (d deadlockSearch) suspects() (ends []route.End) {
 		})
 	}
 	return ends
-}
-
-func compareEnds(a, b route.End) int {
-	return cmp.Or(cmp.Compare(a.Node, b.Node), cmp.Compare(a.Port, b.Port))
 }
 
 // findCycle follows the waits from the least of the stuck queues until they repeat.

@@ -17,7 +17,7 @@ type ownQueue struct {
 }
 
 func compareQueues(a, b ownQueue) int {
-	return cmp.Or(compareEnds(a.End, b.End), cmp.Compare(a.number, b.number))
+	return cmp.Or(route.End.Compare(a.End, b.End), cmp.Compare(a.number, b.number))
 }
 
 // FindQueueDeadlock returns a cycle of egress ports whose queues, under a cc.Pauser, hold each other for good.

@@ -19,10 +19,10 @@ type hooks struct {
 func (n *NIC) attachHooks(qp *queuePair) {
 	driven, isDriven := cc.Optional[cc.Driven](qp.sender)
 	emitter, emits := cc.Optional[cc.Emitter](qp.sender)
-	if n.ranks != nil {
+	if emits && !qp.profile.hasHooks() {
+		panic("scheme " + qp.profile.Scheme.Name + " has a Driven sender or an Emitter, but Needs no DataHeader or ControlHeader")
+	} else if n.ranks != nil {
 		qp.hooks = &hooks{driven: driven, emitter: emitter}
-	} else if emits {
-		panic("scheme " + n.shared.Scheme.Name + " has a Driven sender or an Emitter, but Needs no DataHeader or ControlHeader")
 	}
 	if isDriven {
 		qp.nic = n
@@ -30,24 +30,24 @@ func (n *NIC) attachHooks(qp *queuePair) {
 	}
 }
 
-func (n *NIC) labeler() cc.Labeler {
-	if n.queues.Discipline == nil {
+func (n *NIC) labeler(qp *queuePair) cc.Labeler {
+	if n.shared.Ruler != &qp.profile.Profile {
 		return nil
 	}
 	labeler, _ := cc.Optional[cc.Labeler](n.queues.Discipline.Part)
 	return labeler
 }
 
-func (n *NIC) takeLabel() uint8 {
-	if labeler := n.labeler(); labeler != nil {
+func (n *NIC) takeLabel(qp *queuePair) uint8 {
+	if labeler := n.labeler(qp); labeler != nil {
 		return labeler.TakeLabel()
 	}
 	return 0
 }
 
-func (n *NIC) returnLabel(label uint8) {
-	if labeler := n.labeler(); labeler != nil {
-		labeler.ReturnLabel(label)
+func (n *NIC) returnLabel(qp *queuePair) {
+	if labeler := n.labeler(qp); labeler != nil {
+		labeler.ReturnLabel(qp.hooks.lane.label)
 	}
 }
 
@@ -79,7 +79,7 @@ func fit(value uint32, header units.Bytes) uint32 {
 }
 
 func (n *NIC) emit(now units.Time, qp *queuePair, number int64, p *device.Packet) {
-	needs, header := &n.shared.Scheme.Needs, cc.Header{Label: qp.hooks.lane.label}
+	needs, header := &qp.profile.Scheme.Needs, cc.Header{Label: qp.hooks.lane.label}
 	if qp.hooks.emitter != nil {
 		header = qp.hooks.emitter.Emit(now, number)
 	}
@@ -113,19 +113,19 @@ func (n *NIC) nextRanked() units.Time {
 }
 
 // sendControl only queues the packet, since the NIC may be about to start another.
-func (n *NIC) sendControl(c cc.Control, flow, hash uint32, dst route.Address, flags device.Flags) {
-	s, now, p := n.shared, n.Last, n.Out.NewPacket()
+func (n *NIC) sendControl(c cc.Control, service device.Service, flow, hash uint32, dst route.Address, flags device.Flags) {
+	s, now, p := n.shared.Profiles[service.Scheme], n.Last, n.Out.NewPacket()
 	if s.Scheme.Needs.ControlHeader == 0 {
 		panic("scheme " + s.Scheme.Name + " sends a Control packet, but Needs no ControlHeader")
 	}
 	p.Frame(device.Control, device.ControlPriority, s.Control)
-	p.Route(flow, hash, n.address, dst)
+	p.Route(service, flow, hash, n.address, dst)
 	p.Label, p.Value = c.Kind, fit(c.Value, s.Scheme.Needs.ControlHeader)
 	p.PSN = c.Number & device.PSNMask
 	p.Flags = flags
 	p.Ingress = 0
 	if c.Queued {
-		p.Priority = s.Flow(flow).Priority
+		p.Priority = service.Class
 	}
 	n.Counters.ControlSent++
 	if d := n.queues.Discipline; !n.queues.Enqueue(now, n.port, p) {
@@ -146,7 +146,7 @@ func (n *NIC) receiveControl(now units.Time, packet *device.Packet) {
 		if qp := n.sending(packet.Flow); qp != nil && qp.hooks.driven != nil {
 			qp.nic.decide(now, qp, qp.hooks.driven.OnControl(now, c))
 		} else if qp != nil {
-			n.Counters.Unheard[device.ControlToSender]++
+			n.Counters.Miss(device.ControlToSender, packet.Scheme)
 		}
 		n.Out.Recycle(packet)
 		return
@@ -163,7 +163,7 @@ func (n *NIC) receiveControl(now units.Time, packet *device.Packet) {
 		if receiver, ok := cc.Optional[cc.ControlReceiver](in.part); ok {
 			n.obeyReply(now, in, receiver.OnControl(now, c))
 		} else if !c.Opens {
-			n.Counters.Unheard[device.ControlToReceiver]++
+			n.Counters.Miss(device.ControlToReceiver, packet.Scheme)
 		}
 	}
 	n.Out.Recycle(packet)
@@ -172,20 +172,22 @@ func (n *NIC) receiveControl(now units.Time, packet *device.Packet) {
 // outlet is a flow as its Driven sender sees it.
 type outlet struct{ qp *queuePair }
 
-func (o outlet) Count(counter int, amount int64) { o.qp.nic.Counters.Named[counter] += amount }
+func (o outlet) Count(counter int, amount int64) {
+	o.qp.nic.Counters.Named[o.qp.profile.FirstCounter+counter] += amount
+}
 
 func (o outlet) Send(c cc.Control) {
 	flags := device.ToReceiver
 	if c.Opens {
 		flags |= device.AckRequest
 	}
-	o.qp.nic.sendControl(c, o.qp.id, o.qp.hash, o.qp.dst, flags)
+	o.qp.nic.sendControl(c, o.qp.service, o.qp.id, o.qp.hash, o.qp.dst, flags)
 }
 
 func (o outlet) Left() int64 { return o.qp.recovery.Left() }
 
 func (o outlet) Resend(first, count int64) int64 {
-	scheme := &o.qp.nic.shared.Scheme
+	scheme := &o.qp.profile.Scheme
 	if !scheme.Needs.OwnRepair {
 		panic("scheme " + scheme.Name + " calls Resend without declaring OwnRepair")
 	}
@@ -200,7 +202,9 @@ func (o outlet) KeepAlive() {
 // inlet is a flow as its receiver sees it.
 type inlet struct{ in *inbound }
 
-func (i inlet) Count(counter int, amount int64) { i.in.nic.Counters.Named[counter] += amount }
+func (i inlet) Count(counter int, amount int64) {
+	i.in.nic.Counters.Named[i.in.profile.FirstCounter+counter] += amount
+}
 
 func (i inlet) Flow() cc.Flow {
 	flow, _ := i.in.nic.shared.Describe(i.in.id)
@@ -212,7 +216,9 @@ func (i inlet) LineRate() units.BitRate { return i.in.nic.lineRate }
 
 func (i inlet) Sender() uint32 { return uint32(i.in.sender) }
 
-func (i inlet) Send(c cc.Control) { i.in.nic.sendControl(c, i.in.id, i.in.hash, i.in.sender, 0) }
+func (i inlet) Send(c cc.Control) {
+	i.in.nic.sendControl(c, i.in.service, i.in.id, i.in.hash, i.in.sender, 0)
+}
 
 func (i inlet) Received() int64 { return i.in.Received }
 

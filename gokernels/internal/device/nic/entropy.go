@@ -13,7 +13,7 @@ func (n *NIC) balance(now units.Time, qp *queuePair, p *device.Packet) {
 	if qp.entropy != nil {
 		p.Hash = route.EntropyHash(route.EntropyOf(qp.hash) + qp.entropy.Next(now))
 	}
-	for i := range n.shared.DataWords {
+	for i := range qp.profile.DataWords {
 		*p.Word(i) = 0
 	}
 }

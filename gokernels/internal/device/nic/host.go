@@ -85,7 +85,7 @@ func (h *Host) reroute(now units.Time, from *NIC) {
 			from.catchUp(now-1, qp)
 			from.release(now, qp)
 			qp.dst = way.Dst
-			to.adopt(qp)
+			to.adopt(now, qp)
 			qp.recovery.Restart()
 			to.reportLoss(now, qp, true) // a scheme hears of it as of a timeout
 		}

@@ -30,15 +30,17 @@ type message struct {
 type Messages struct {
 	First               uint32 // the lowest number
 	rangeBits, openBits int
+	jobBits             int // the highest of a range tell the job, where there are several
 	records             []atomic.Pointer[message]
 	// OnSent is called at each message's last ACK, on its host's thread. It may be nil.
 	OnSent func(flow uint32)
 }
 
 // MakeRoom gives each of some hosts its share of the numbers from First on.
-func (ms *Messages) MakeRoom(hosts int) {
+func (ms *Messages) MakeRoom(hosts, jobs int) {
+	ms.jobBits = bits.Len(uint(jobs - 1))
 	ms.rangeBits = bits.Len(uint(int(traffic.MaxFlows-ms.First)/hosts)) - 1
-	ms.openBits = min(ms.rangeBits-2, bits.Len(mostOpen)-1)
+	ms.openBits = min(ms.rangeBits-ms.jobBits-2, bits.Len(mostOpen)-1)
 	ms.records = make([]atomic.Pointer[message], hosts<<ms.openBits)
 }
 
@@ -50,6 +52,11 @@ func (ms *Messages) cell(id uint32) *atomic.Pointer[message] {
 // Has reports whether a number lies in some host's range.
 func (ms *Messages) Has(id uint32) bool {
 	return id >= ms.First && int(id-ms.First)>>ms.rangeBits < len(ms.records)>>ms.openBits
+}
+
+// Job returns the job of a message, which may have ended.
+func (ms *Messages) Job(id uint32) int {
+	return int((id - ms.First) >> (ms.rangeBits - ms.jobBits) & (1<<ms.jobBits - 1))
 }
 
 // find returns nil for a message that has ended.
@@ -124,7 +131,8 @@ func (h *Host) post(now units.Time, m *message) {
 		return
 	}
 	for m.id == 0 || ms.cell(m.id).Load() != nil {
-		m.id = ms.First + uint32(h.id)<<ms.rangeBits + h.drawn&(1<<ms.rangeBits-1)
+		drawnBits := ms.rangeBits - ms.jobBits
+		m.id = ms.First + uint32(h.id)<<ms.rangeBits + uint32(m.Job)<<drawnBits + h.drawn&(1<<drawnBits-1)
 		h.drawn++
 	}
 	h.open++

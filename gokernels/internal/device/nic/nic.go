@@ -3,6 +3,7 @@ package nic
 import (
 	"cmp"
 	"reflect"
+	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
@@ -23,9 +24,10 @@ type NIC struct {
 	lineRate   units.BitRate
 	throttle   device.Serializer // 0 unless the NIC is slower than its link
 	shared     *Shared
+	intake     *intake // nil unless it is slow or stalls
 	address    route.Address
 	roundRobin roundRobin
-	ranks      *ranks // replaces roundRobin if the scheme has hooks
+	ranks      *ranks // replaces roundRobin if some scheme has hooks
 	ack        cc.Ack
 
 	// The sums that Status and Sample show.
@@ -39,31 +41,35 @@ type NIC struct {
 	receivers order.TimerTree[*inbound]
 	sequence  uint64
 
-	host          *Host
-	receiver      cc.Receiver
-	queues        egress.Queues
-	checkedSender reflect.Type
-	askAt         units.Time // when the discipline wants to be asked again
-	watched       bool       // something reads its flows' rates between their events
-	inputs        []float64
-	reactions     []reaction
-	roundTrips    histogram.Histogram
-	noRecords     telemetry.Stack
+	host            *Host
+	schemeReceivers []cc.Receiver   // by scheme; each may be nil
+	heldAnswers     map[uint32]bool // the flows that logHeldAnswer has noted
+	queues          egress.Queues
+	checkedSender   reflect.Type
+	askAt           units.Time // when the discipline wants to be asked again
+	watched         bool       // something reads its flows' rates between their events
+	inputs          []float64  // of a traced decision
+	reactions       []reaction
+	roundTrips      histogram.Histogram
+	noRecords       telemetry.Stack
 }
 
 func newNIC(host *Host, shared *Shared, c device.NodeConfig, address route.Address) *NIC {
 	ports := make([]egress.Port, 1)
-	n := &NIC{host: host, shared: shared, address: address, port: &ports[0], sendAt: units.Never, inputs: make([]float64, len(shared.Scheme.Inputs))}
+	n := &NIC{host: host, shared: shared, address: address, port: &ports[0], sendAt: units.Never}
 	n.Node = device.NewNode(&shared.Shared, c, func(int) *device.Port { return &n.port.Port })
 	n.lineRate = cmp.Or(c.Ports[0].NICRate, n.port.Rate)
 	if n.lineRate < n.port.Rate {
 		n.throttle = device.NewSerializer(n.lineRate)
 	}
-	if shared.Parts.NewReceiver != nil {
-		n.receiver = shared.Parts.NewReceiver()
+	n.schemeReceivers = make([]cc.Receiver, len(shared.Profiles))
+	for i, profile := range shared.Profiles {
+		if profile.Parts.NewReceiver != nil {
+			n.schemeReceivers[i] = profile.Parts.NewReceiver()
+		}
 	}
-	if needs := shared.Scheme.Needs; needs.DataHeader+needs.ControlHeader > 0 || shared.Parts.NewDiscipline != nil {
-		n.ranks = &ranks{}
+	if slices.ContainsFunc(shared.Profiles, (*Profile).hasHooks) {
+		n.ranks = &ranks{byClass: len(shared.Profiles) > 1, ruled: shared.RuledClass}
 	}
 	n.queues = egress.New(&n.Node, ports, egress.Config{}, egress.Owner{Ask: n.ask, Hold: n.hold})
 	n.resetTimer()
@@ -110,17 +116,21 @@ func (n *NIC) Receive(now units.Time, _ int, packet *device.Packet) {
 	}
 	switch packet.Kind {
 	case device.Data:
-		n.receiveData(now, packet)
+		if n.intake == nil {
+			n.receiveData(now, packet)
+		} else {
+			n.buffer(now, packet)
+		}
 	case device.Ack, device.Nak, device.Notify:
 		if qp := n.sending(packet.Flow); qp != nil {
 			if packet.Flags&device.AckRequest != 0 {
-				qp.ClaimWhole(packet, n.shared.AckWords)
+				qp.ClaimWhole(packet, qp.profile.AckWords)
 			}
 			qp.nic.receiveFeedback(now, qp, packet) // the flow may have moved to another link
 		}
 		n.Out.Recycle(packet)
 	case device.Pause:
-		n.ObeyPause(now, &n.port.Port, packet)
+		n.HearPause(now, &n.port.Port, packet)
 		n.pausesChanged(now)
 		n.resetTimer()
 	case device.Control:
@@ -157,10 +167,10 @@ func (n *NIC) sendAhead(now units.Time, packet *device.Packet) {
 		n.sendAt = max(n.sendAt, p.BusyUntil)
 		return
 	}
-	if n.shared.UnpausedAcks {
+	if n.shared.Profiles[packet.Scheme].UnpausedAcks {
 		p.Push(device.ControlPriority, packet)
-	} else {
-		p.Push(packet.Priority, packet)
+	} else if p.Push(packet.Priority, packet); p.IsPaused(packet.Priority) {
+		n.logHeldAnswer(now, packet)
 	}
 	if p.Sendable() != 0 {
 		n.ask(now, p)
@@ -196,6 +206,7 @@ func (n *NIC) planSend(now units.Time) {
 }
 
 func (n *NIC) pausesChanged(now units.Time) {
+	clear(n.heldAnswers)
 	if n.ranks != nil {
 		n.ranks.pause(n.port.Paused)
 		n.askAt = 0
@@ -208,11 +219,16 @@ func (n *NIC) runTimers(now units.Time) {
 	for n.NextLinkEvent() <= now {
 		if event := n.ApplyLinkEvent(); event.Port < 0 {
 			n.host.reroute(now, n)
+		} else if n.intake != nil {
+			n.intake.LinkChanged()
 		}
 	}
-	n.ExpirePauses(now, &n.port.Port)
+	n.RunPauseTimer(now, &n.port.Port)
 	if n.port.Paused != paused {
 		n.pausesChanged(now)
+	}
+	if n.intake != nil {
+		n.drain(now)
 	}
 	if n.keepsClock() && n.host.sourcesAt <= now {
 		n.host.advanceSources(now)
@@ -233,7 +249,10 @@ func (n *NIC) runTimers(now units.Time) {
 func (n *NIC) keepsClock() bool { return n.port.Index == 0 }
 
 func (n *NIC) resetTimer() {
-	n.timerAt = min(n.NextLinkEvent(), n.port.NextExpiry(), n.nextReaction(), n.senders.Earliest(), n.receivers.Earliest())
+	n.timerAt = min(n.NextLinkEvent(), n.port.PauseTimer(), n.nextReaction(), n.senders.Earliest(), n.receivers.Earliest())
+	if n.intake != nil {
+		n.timerAt = min(n.timerAt, n.intake.timer())
+	}
 	if n.keepsClock() {
 		n.timerAt = min(n.timerAt, n.host.sourcesAt)
 	}

@@ -12,13 +12,13 @@ func (n *NIC) notify(now units.Time, qp *queuePair, packet *device.Packet) {
 	if notified, ok := cc.Optional[cc.Notified](qp.sender); ok {
 		n.decide(now, qp, notified.OnNotify(now, cc.Notification{Value: packet.Value, Origin: packet.Origin}))
 	} else {
-		n.Counters.Unheard[device.Notification]++
+		n.Counters.Miss(device.Notification, qp.service.Scheme)
 	}
 }
 
 // reportPacketLoss tells the scheme of one packet. One that does not count them hears only of the first in a row, as of any loss.
 func (n *NIC) reportPacketLoss(now units.Time, qp *queuePair, loss cc.Loss, isFirst bool) {
-	if observer, ok := cc.Optional[cc.PacketLossObserver](qp.sender); ok && n.shared.Traits.PerPacket {
+	if observer, ok := cc.Optional[cc.PacketLossObserver](qp.sender); ok && qp.profile.Traits.PerPacket {
 		n.decide(now, qp, observer.OnPacketLoss(now, loss))
 	} else if isFirst {
 		n.reportLoss(now, qp, !loss.Trimmed)
@@ -35,7 +35,8 @@ func (n *NIC) reportLoss(now units.Time, qp *queuePair, timeout bool) {
 }
 
 // checkWrapper counts a sender that embeds another and so hides its observers. Any sender may lack those, so no event would show it.
-func (n *NIC) checkWrapper(outer cc.Sender) {
+func (n *NIC) checkWrapper(qp *queuePair) {
+	outer := qp.sender
 	kind := reflect.TypeOf(outer)
 	if kind == n.checkedSender {
 		return
@@ -46,7 +47,7 @@ func (n *NIC) checkWrapper(outer cc.Sender) {
 		if field := v.Type().Field(i); field.Anonymous && field.Type == reflect.TypeFor[cc.Sender]() {
 			inner := v.Field(i).Interface()
 			if hides[cc.SendObserver](outer, inner) || hides[cc.LossObserver](outer, inner) || hides[cc.PacketLossObserver](outer, inner) {
-				n.Counters.Unheard[device.HiddenObserver]++
+				n.Counters.Miss(device.HiddenObserver, qp.service.Scheme)
 			}
 		}
 	}

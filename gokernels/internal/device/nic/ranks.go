@@ -1,6 +1,8 @@
 package nic
 
 import (
+	"math/bits"
+
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/order"
 	"github.com/fncc-sim/fncc/gokernels/units"
@@ -9,7 +11,12 @@ import (
 // ranks serves the flow of the lowest rank, and equals in turn. Flows of one priority and label
 // share a lane, so that a pause or a hold touches no flow.
 type ranks struct {
-	open     order.Heap[*lane]      // lanes that are free to send and have a ready flow, by that flow's key
+	// The lanes that are free to send and have a ready flow, by that flow's key. Ranks of different schemes
+	// do not compare, so with byClass each class has its own heap, and their foremost flows take turns.
+	open     [8]order.Heap[*lane]
+	opened   uint8 // mask of those that have any
+	byClass  bool
+	ruled    uint8                  // the class whose labels can be held
 	pacing   order.Heap[*queuePair] // by the time from which each may send
 	lanes    [8][]*lane             // by priority and label
 	held     [cc.MaxQueues]bool
@@ -32,9 +39,9 @@ type ranking struct {
 }
 
 func (r *ranks) add(qp *queuePair, label uint8) {
-	lanes := &r.lanes[qp.priority&7]
+	lanes := &r.lanes[qp.service.Class&7]
 	for len(*lanes) <= int(label) {
-		l := &lane{priority: qp.priority, label: uint8(len(*lanes))}
+		l := &lane{priority: qp.service.Class, label: uint8(len(*lanes))}
 		l.Value = l
 		*lanes = append(*lanes, l)
 	}
@@ -59,12 +66,19 @@ func (r *ranks) set(now units.Time, qp *queuePair, at units.Time, rank int64) {
 }
 
 func (r *ranks) review(l *lane) {
-	if l.ready.Len() == 0 || r.held[l.label] || r.paused&(1<<l.priority) != 0 {
-		r.open.Remove(&l.Entry)
+	var heap uint8
+	if r.byClass {
+		heap = l.priority & 7
+	}
+	if l.ready.Len() == 0 || (r.held[l.label] && l.priority == r.ruled) || r.paused&(1<<l.priority) != 0 {
+		if r.open[heap].Remove(&l.Entry); r.open[heap].Len() == 0 {
+			r.opened &^= 1 << heap
+		}
 		return
 	}
 	_, key := l.ready.Least()
-	r.open.Set(&l.Entry, key)
+	r.open[heap].Set(&l.Entry, key)
+	r.opened |= 1 << heap
 }
 
 func (r *ranks) hold(label uint8, held bool) {
@@ -86,7 +100,7 @@ func (r *ranks) pause(priorities uint8) {
 }
 
 func (r *ranks) earliest() units.Time {
-	if r.open.Len() > 0 {
+	if r.opened != 0 {
 		return 0
 	} else if r.pacing.Len() == 0 {
 		return units.Never
@@ -96,7 +110,7 @@ func (r *ranks) earliest() units.Time {
 }
 
 // pick returns the next flow that may send now, or nil. The caller must then call set for it.
-func (r *ranks) pick(now units.Time) *queuePair {
+func (r *ranks) pick(now units.Time) (next *queuePair) {
 	for r.pacing.Len() > 0 {
 		qp, key := r.pacing.Least()
 		if units.Time(key[0]) > now {
@@ -104,12 +118,15 @@ func (r *ranks) pick(now units.Time) *queuePair {
 		}
 		r.set(now, qp, now, qp.hooks.rank)
 	}
-	if r.open.Len() == 0 {
-		return nil
+	for mask := r.opened; mask != 0; mask &= mask - 1 {
+		l, _ := r.open[bits.TrailingZeros8(mask)&7].Least()
+		if qp, _ := l.ready.Least(); next == nil || qp.hooks.seq < next.hooks.seq {
+			next = qp
+		}
 	}
-	l, _ := r.open.Least()
-	qp, _ := l.ready.Least()
-	r.sequence++
-	qp.hooks.seq = r.sequence
-	return qp
+	if next != nil {
+		r.sequence++
+		next.hooks.seq = r.sequence
+	}
+	return next
 }

@@ -13,14 +13,14 @@ type reaction struct {
 	packet *device.Packet
 }
 
-func (n *NIC) delayReaction(now units.Time, packet *device.Packet) {
+func (n *NIC) delayReaction(now units.Time, qp *queuePair, packet *device.Packet) {
 	kept := n.Out.NewPacket()
 	kept.Kind, kept.Flow, kept.Flows, kept.SentAt = packet.Kind, packet.Flow, packet.Flows, packet.SentAt
 	kept.Value, kept.Origin, kept.Label = packet.Value, packet.Origin, packet.Label
-	if n.shared.Slots > 0 {
+	if qp.profile.Slots > 0 {
 		kept.Telemetry = packet.Telemetry
 	}
-	n.reactions = append(n.reactions, reaction{now + n.shared.ReactionDelay, kept})
+	n.reactions = append(n.reactions, reaction{now + qp.profile.ReactionDelay, kept})
 	n.timerAt = min(n.timerAt, n.nextReaction())
 }
 
@@ -33,7 +33,7 @@ func (n *NIC) nextReaction() units.Time {
 
 // react hands over what is due. A mark comes as an ACK that acknowledges nothing new.
 func (n *NIC) react(now units.Time) {
-	for s := n.shared; n.nextReaction() <= now; n.reactions = n.reactions[1:] {
+	for ; n.nextReaction() <= now; n.reactions = n.reactions[1:] {
 		packet := n.reactions[0].packet
 		qp := n.sending(packet.Flow)
 		if qp != nil {
@@ -46,9 +46,9 @@ func (n *NIC) react(now units.Time) {
 		default:
 			n.ack = cc.Ack{
 				Acked: qp.arrived, Next: qp.PayloadBefore(qp.Next),
-				Marked: true, Flows: packet.Flows, Telemetry: n.telemetryOf(packet), Echo: packet.Label >> recovery.EchoShift,
+				Marked: true, Flows: packet.Flows, Telemetry: n.telemetryOf(qp, packet), Echo: packet.Label >> recovery.EchoShift,
 			}
-			if s.Scheme.Timestamps {
+			if s := qp.profile; s.Scheme.Timestamps {
 				n.ack.RTT = now - s.ReactionDelay - packet.SentAt
 			}
 			qp.nic.decide(now, qp, qp.sender.OnAck(now, &n.ack))

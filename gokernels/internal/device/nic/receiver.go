@@ -12,12 +12,14 @@ import (
 
 // inbound is the receiving side of a flow, from its first packet to its last.
 type inbound struct {
-	nic      *NIC            // nil while the flow is closed for silence
+	nic      *NIC // nil while the flow is closed for silence
+	profile  *Profile
 	part     cc.FlowReceiver // nil if the scheme has none
 	lastSeen units.Time
 	wakeAt   units.Time
 	id, hash uint32
 	sender   route.Address
+	service  device.Service
 	marked   bool // since the latest ACK
 	recovery.Inbound
 	timer order.Timer[*inbound]
@@ -32,7 +34,7 @@ func (n *NIC) inboundFor(now units.Time, packet *device.Packet) *inbound {
 		if home == nil {
 			return nil
 		}
-		in = &inbound{id: packet.Flow, hash: packet.Hash}
+		in = &inbound{id: packet.Flow, hash: packet.Hash, service: packet.Service, profile: n.shared.Profiles[packet.Scheme]}
 		in.timer.Value = in
 		*home = in
 	} else if in.nic != nil { // its sender has moved it from another link
@@ -47,17 +49,18 @@ func (n *NIC) inboundFor(now units.Time, packet *device.Packet) *inbound {
 	n.sequence++
 	n.receivers.Join(&in.timer, n.sequence)
 	n.wakeReceiverBy(in, n.abandonAt(in))
-	if opener, ok := cc.Optional[cc.Opener](n.receiver); ok {
+	receiver := n.schemeReceivers[packet.Scheme]
+	if opener, ok := cc.Optional[cc.Opener](receiver); ok {
 		in.part = opener.OpenFlow(now, inlet{in})
-	} else if n.receiver != nil {
-		in.part = n.receiver.Open(now)
+	} else if receiver != nil {
+		in.part = receiver.Open(now)
 	}
 	return in
 }
 
 // homeOf returns where to keep the state of a packet's flow. If that is whole, it answers the packet and returns nil.
 func (n *NIC) homeOf(now units.Time, packet *device.Packet) **inbound {
-	s, done, reply := n.shared, recovery.Inbound{}, recovery.WholeAck
+	s, profile, done, reply := n.shared, n.shared.Profiles[packet.Scheme], recovery.Inbound{}, recovery.WholeAck
 	if int(packet.Flow) >= len(s.inbound) {
 		if m := n.messageForHere(packet.Flow); m != nil && m.Arrival == 0 {
 			return &m.in
@@ -65,22 +68,22 @@ func (n *NIC) homeOf(now units.Time, packet *device.Packet) **inbound {
 	} else if flow := &s.Plan.Flows[packet.Flow]; flow.Arrival == 0 {
 		return &s.inbound[packet.Flow]
 	} else {
-		done, reply = recovery.Inbound{Expected: s.Packets(flow.Delivered), Delivered: flow.Delivered}, recovery.Ack
+		done, reply = recovery.Inbound{Expected: profile.Packets(flow.Delivered), Delivered: flow.Delivered}, recovery.Ack
 	}
 	n.Counters.Discarded += units.Bytes(packet.Payload)
 	packet.PSN = uint32(done.Expected-1) & device.PSNMask
-	n.answer(now, &done, done.Expected-1, packet, reply, 1, 0)
+	n.answer(now, profile, &done, done.Expected-1, packet, reply, 1, 0)
 	return nil
 }
 
 func (n *NIC) receiveData(now units.Time, packet *device.Packet) {
-	s, payload := n.shared, units.Bytes(packet.Payload)
 	in := n.receiving(packet.Flow)
 	if in == nil || in.nic != n {
 		if in = n.inboundFor(now, packet); in == nil {
 			return
 		}
 	}
+	s, payload := in.profile, units.Bytes(packet.Payload)
 	in.lastSeen = now
 	in.sender = packet.Src
 	marked := packet.Flags&device.Marked != 0
@@ -116,7 +119,7 @@ func (n *NIC) receiveData(now units.Time, packet *device.Packet) {
 		packet.Flags |= device.Marked
 		in.marked = false
 	}
-	n.answer(now, &in.Inbound, number, packet, reply, flows, echo)
+	n.answer(now, s, &in.Inbound, number, packet, reply, flows, echo)
 	if isWhole {
 		n.arrive(now, in)
 	}
@@ -124,7 +127,7 @@ func (n *NIC) receiveData(now units.Time, packet *device.Packet) {
 
 func (n *NIC) noteGap(in *inbound, reply recovery.AckType, packet *device.Packet) {
 	n.Counters.OutOfOrder++
-	if n.shared.FlagGaps && reply != recovery.NoAck {
+	if in.profile.FlagGaps && reply != recovery.NoAck {
 		n.Counters.GapsFlagged++
 		if in.marked {
 			n.Counters.BothFlagged++
@@ -134,7 +137,7 @@ func (n *NIC) noteGap(in *inbound, reply recovery.AckType, packet *device.Packet
 }
 
 func (n *NIC) receiveTrimmed(now units.Time, packet *device.Packet) {
-	s := n.shared
+	s := n.shared.Profiles[packet.Scheme]
 	in := n.receiving(packet.Flow)
 	if in == nil || in.nic != n {
 		if in = n.inboundFor(now, packet); in == nil {
@@ -146,13 +149,12 @@ func (n *NIC) receiveTrimmed(now units.Time, packet *device.Packet) {
 	if reply := s.Recovery.AcceptTrimmed(&in.Inbound, number); reply == recovery.NoAck {
 		n.Out.Recycle(packet)
 	} else {
-		n.answer(now, &in.Inbound, number, packet, reply, 0, 0)
+		n.answer(now, s, &in.Inbound, number, packet, reply, 0, 0)
 	}
 }
 
 // answer turns a packet with some number into its ACK, which so echoes its telemetry, timestamp and entropy.
-func (n *NIC) answer(now units.Time, in *recovery.Inbound, number int64, p *device.Packet, reply recovery.AckType, flows uint16, echo uint8) {
-	s := n.shared
+func (n *NIC) answer(now units.Time, s *Profile, in *recovery.Inbound, number int64, p *device.Packet, reply recovery.AckType, flows uint16, echo uint8) {
 	if s.PriorityAcks {
 		p.Priority = device.ControlPriority
 	}
@@ -204,7 +206,7 @@ func (n *NIC) arrive(now units.Time, in *inbound) {
 // abandonAt is when a silent flow's sender has used up its retries, so that
 // the flow must no longer shrink the others' share.
 func (n *NIC) abandonAt(in *inbound) units.Time {
-	return min(units.Never, in.lastSeen+n.shared.Retries.Patience)
+	return min(units.Never, in.lastSeen+in.profile.Retries.Patience)
 }
 
 func (n *NIC) wakeReceiverBy(in *inbound, at units.Time) {
@@ -224,7 +226,7 @@ func (n *NIC) setReceiverTimer(now units.Time, in *inbound, at units.Time) {
 
 func (n *NIC) obeyReply(now units.Time, in *inbound, reply cc.Reply) {
 	if reply.Notify {
-		n.sendAhead(now, n.Notification(in.id, in.hash, in.sender, n.address, reply.Value, 0))
+		n.sendAhead(now, n.Notification(in.service, in.id, in.hash, in.sender, n.address, reply.Value, 0))
 	}
 	n.setReceiverTimer(now, in, reply.WakeAt)
 }
@@ -233,7 +235,7 @@ func (n *NIC) runReceiverTimers(now units.Time, in *inbound) {
 	if in.wakeAt <= now {
 		timed, ok := cc.Optional[cc.TimedReceiver](in.part)
 		if !ok {
-			panic("scheme " + n.shared.Scheme.Name + " set WakeAt, but its receiver has no OnTimer")
+			panic("scheme " + in.profile.Scheme.Name + " set WakeAt, but its receiver has no OnTimer")
 		}
 		n.obeyReply(now, in, timed.OnTimer(now))
 	}

@@ -15,7 +15,7 @@ type roundRobin struct {
 }
 
 func (t *roundRobin) add(qp *queuePair, seq uint64) {
-	priority := qp.priority & 7
+	priority := qp.service.Class & 7
 	if t.trees[priority] == nil {
 		t.trees[priority] = &order.TimerTree[*queuePair]{}
 	}
@@ -25,16 +25,16 @@ func (t *roundRobin) add(qp *queuePair, seq uint64) {
 }
 
 func (t *roundRobin) remove(qp *queuePair) {
-	tree := t.trees[qp.priority&7]
+	tree := t.trees[qp.service.Class&7]
 	if tree.Leave(&qp.turn); tree.Len() == 0 {
-		t.used &^= 1 << (qp.priority & 7)
+		t.used &^= 1 << (qp.service.Class & 7)
 	}
 }
 
 // set notes when a flow may send.
 func (t *roundRobin) set(qp *queuePair, at units.Time) {
 	if at != qp.turn.At {
-		t.trees[qp.priority&7].Set(&qp.turn, at)
+		t.trees[qp.service.Class&7].Set(&qp.turn, at)
 	}
 }
 

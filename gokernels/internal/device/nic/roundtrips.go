@@ -39,7 +39,7 @@ func (w *stopwatch) stop(packet, acked int64) (sentAt units.Time) {
 // timeRoundTrip records that of the packet which caused an ACK.
 func (n *NIC) timeRoundTrip(now units.Time, qp *queuePair, ack *device.Packet) {
 	cause, isSure := qp.Acked-1, qp.Acked > qp.stopwatch.firstSure
-	if n.shared.Traits.AckHeader > 0 {
+	if qp.profile.Traits.AckHeader > 0 {
 		cause, isSure = device.Unwrap(ack.Value, qp.Next), true
 	}
 	sentAt := qp.stopwatch.stop(cause, qp.Acked)
@@ -47,7 +47,7 @@ func (n *NIC) timeRoundTrip(now units.Time, qp *queuePair, ack *device.Packet) {
 		return
 	}
 	if qp.trace != nil {
-		n.Record(qp.trace.vector+2+len(n.inputs), now, (now - sentAt).Seconds())
+		n.Record(qp.trace.vector+2+len(qp.profile.Scheme.Inputs), now, (now - sentAt).Seconds())
 	}
 	if n.shared.RoundTripPeriod.Contains(now) {
 		n.roundTrips.Add(int64(now-sentAt), 1)

@@ -19,23 +19,25 @@ import (
 // queuePair is the sending side of a flow.
 type queuePair struct {
 	nic      *NIC
+	profile  *Profile
 	sender   cc.Sender
 	recovery recovery.Sender
 	recovery.Flow
-	arrived  units.Bytes // as ACKs have told
-	rate     units.BitRate
-	paceAt   units.Time // earliest start of the next packet
-	lastWire units.Bytes
-	wakeAt   units.Time
-	stopAt   units.Time
-	turn     order.Timer[*queuePair]
-	timer    order.Timer[*queuePair]
-	id, hash uint32
-	dst      route.Address
-	priority uint8
-	deferred bool // the scheme's timers wait for the flow's next event
-	observer cc.SendObserver
-	bdp      units.Bytes
+	arrived   units.Bytes // as ACKs have told
+	rate      units.BitRate
+	paceAt    units.Time // earliest start of the next packet
+	lastWire  units.Bytes
+	wakeAt    units.Time
+	stopAt    units.Time
+	turn      order.Timer[*queuePair]
+	timer     order.Timer[*queuePair]
+	id, hash  uint32
+	dst       route.Address
+	service   device.Service
+	deferred  bool // the scheme's timers wait for the flow's next event
+	observer  cc.SendObserver
+	bdp       units.Bytes
+	adoptedAt units.Time
 
 	trace     *trace         // nil unless the flow is traced
 	stopwatch *stopwatch     // nil unless its round trips are recorded
@@ -54,12 +56,13 @@ func (qp *queuePair) shownWindow() units.Bytes {
 func (n *NIC) open(now units.Time, id uint32, way Way) {
 	s := n.shared
 	flow := s.Flow(id)
+	profile := s.Profiles[flow.Scheme]
 	flow.Start, flow.State = now, traffic.Running
 	info, pathBDP := s.Describe(id)
 	info.Bytes = flow.Bytes
 	qp := &queuePair{
-		sender: s.Parts.NewSender(info), Flow: recovery.NewFlow(&s.Retries, flow.Bytes, pathBDP), bdp: info.BDP,
-		wakeAt: units.Never, stopAt: units.Never, id: id, hash: way.Hash, dst: way.Dst, priority: flow.Priority,
+		profile: profile, sender: profile.Parts.NewSender(info), Flow: recovery.NewFlow(&profile.Retries, flow.Bytes, pathBDP), bdp: info.BDP,
+		wakeAt: units.Never, stopAt: units.Never, id: id, hash: way.Hash, dst: way.Dst, service: device.Service{Scheme: flow.Scheme, Class: flow.Priority},
 	}
 	if flow.Stop != 0 {
 		qp.stopAt = flow.Stop
@@ -71,24 +74,24 @@ func (n *NIC) open(now units.Time, id uint32, way Way) {
 		qp.stopwatch = &stopwatch{}
 	}
 	qp.observer, _ = cc.Optional[cc.SendObserver](qp.sender)
-	n.checkWrapper(qp.sender)
-	if s.NewEntropy != nil {
-		qp.entropy = s.NewEntropy(random.Stream(s.Seed, random.FlowEntropy, int(id)))
+	n.checkWrapper(qp)
+	if profile.NewEntropy != nil {
+		qp.entropy = profile.NewEntropy(random.Stream(s.Seed, random.FlowEntropy, int(id)))
 	}
 	if int(id) < len(s.outbound) {
 		s.outbound[id] = qp
 	} else {
 		s.Messages.find(id).qp = qp
 	}
-	qp.recovery = s.Recovery.NewSender(&qp.Flow)
+	qp.recovery = profile.Recovery.NewSender(&qp.Flow)
 	n.attachHooks(qp)
-	n.adopt(qp)
+	n.adopt(now, qp)
 	n.decide(now, qp, qp.sender.Start(now))
 }
 
 // adopt makes a flow one of this NIC's.
-func (n *NIC) adopt(qp *queuePair) {
-	qp.nic = n
+func (n *NIC) adopt(now units.Time, qp *queuePair) {
+	qp.nic, qp.adoptedAt = n, now
 	qp.timer.Value = qp
 	n.sequence++
 	n.senders.Join(&qp.timer, n.sequence)
@@ -97,7 +100,7 @@ func (n *NIC) adopt(qp *queuePair) {
 	n.rate += qp.rate
 	n.window += qp.shownWindow()
 	if n.ranks != nil {
-		n.ranks.add(qp, n.takeLabel())
+		n.ranks.add(qp, n.takeLabel(qp))
 	} else {
 		n.roundRobin.add(qp, n.sequence)
 	}
@@ -105,12 +108,15 @@ func (n *NIC) adopt(qp *queuePair) {
 
 // release undoes adopt.
 func (n *NIC) release(now units.Time, qp *queuePair) {
+	if n.PauseLog != nil {
+		n.logStay(now, qp)
+	}
 	n.senders.Leave(&qp.timer)
 	n.rate -= qp.rate
 	n.window -= qp.shownWindow()
 	if n.ranks != nil {
 		n.ranks.set(now, qp, units.Never, 0)
-		n.returnLabel(qp.hooks.lane.label)
+		n.returnLabel(qp)
 	} else {
 		n.roundRobin.remove(qp)
 	}
@@ -142,7 +148,7 @@ func (n *NIC) decide(now units.Time, qp *queuePair, limit cc.Limit) {
 }
 
 func (n *NIC) apply(now units.Time, qp *queuePair, limit cc.Limit) {
-	s, line := n.shared, n.lineRate
+	s, line := qp.profile, n.lineRate
 	if limit.Rate < 0 || limit.Window < 0 {
 		panic(fmt.Sprintf("scheme %s set a negative window or rate for flow %d: %+v", s.Scheme.Name, qp.id, limit))
 	}
@@ -178,7 +184,7 @@ func (n *NIC) apply(now units.Time, qp *queuePair, limit cc.Limit) {
 
 func (n *NIC) pace(qp *queuePair) {
 	qp.paceAt = qp.LastAt
-	if qp.rate < n.lineRate && n.shared.Pacing {
+	if qp.rate < n.lineRate && qp.profile.Pacing {
 		qp.paceAt = min(qp.LastAt+qp.rate.TimeFor(qp.lastWire), units.Never-1)
 	}
 }
@@ -195,14 +201,14 @@ func (n *NIC) updateReady(now units.Time, qp *queuePair) units.Time {
 	} else {
 		n.roundRobin.set(qp, at)
 	}
-	if n.port.Paused&(1<<(qp.priority&7)) != 0 {
+	if n.port.Paused&(1<<(qp.service.Class&7)) != 0 {
 		return units.Never
 	}
 	return at
 }
 
 func (n *NIC) sendData(now units.Time, qp *queuePair) {
-	s := n.shared
+	s := qp.profile
 	n.catchUp(now, qp)
 	if now >= qp.stopAt {
 		qp.stopAt = units.Never
@@ -211,8 +217,8 @@ func (n *NIC) sendData(now units.Time, qp *queuePair) {
 	number, asks := qp.recovery.Take(now)
 	payload := qp.PayloadOf(number)
 	p := n.Out.NewPacket()
-	p.Frame(device.Data, qp.priority, s.Data(payload))
-	p.Route(qp.id, qp.hash, n.address, qp.dst)
+	p.Frame(device.Data, qp.service.Class, s.Data(payload))
+	p.Route(qp.service, qp.id, qp.hash, n.address, qp.dst)
 	p.Payload = uint16(payload)
 	p.PSN = uint32(number) & device.PSNMask
 	if s.Scheme.Timestamps {
@@ -230,7 +236,7 @@ func (n *NIC) sendData(now units.Time, qp *queuePair) {
 	if qp.stopwatch != nil {
 		qp.stopwatch.sent(now, number)
 	}
-	if s.Balanced {
+	if s.Prepares {
 		n.balance(now, qp, p)
 	}
 	if qp.hooks != nil {
@@ -256,11 +262,11 @@ func (n *NIC) sendData(now units.Time, qp *queuePair) {
 }
 
 func (n *NIC) receiveFeedback(now units.Time, qp *queuePair, packet *device.Packet) {
-	s := n.shared
+	s := qp.profile
 	n.catchUp(now, qp)
 	if packet.Kind == device.Notify {
 		if s.ReactionDelay > 0 {
-			n.delayReaction(now, packet)
+			n.delayReaction(now, qp, packet)
 		} else {
 			n.notify(now, qp, packet)
 		}
@@ -305,20 +311,20 @@ func (n *NIC) receiveFeedback(now units.Time, qp *queuePair, packet *device.Pack
 	ack.Marked = packet.Flags&device.Marked != 0
 	ack.Flows = packet.Flows
 	ack.Echo = packet.Label >> recovery.EchoShift
-	ack.Telemetry = n.telemetryOf(packet)
+	ack.Telemetry = n.telemetryOf(qp, packet)
 	if s.Scheme.Timestamps {
 		ack.RTT = now - packet.SentAt
 	}
 	if ack.Marked && s.ReactionDelay > 0 {
 		ack.Marked = false
-		n.delayReaction(now, packet)
+		n.delayReaction(now, qp, packet)
 	}
 	n.decide(now, qp, qp.sender.OnAck(now, ack))
 }
 
 // telemetryOf keeps a scheme away from the records that a bare packet lacks.
-func (n *NIC) telemetryOf(packet *device.Packet) *telemetry.Stack {
-	if n.shared.Slots == 0 {
+func (n *NIC) telemetryOf(qp *queuePair, packet *device.Packet) *telemetry.Stack {
+	if qp.profile.Slots == 0 {
 		return &n.noRecords
 	}
 	return &packet.Telemetry

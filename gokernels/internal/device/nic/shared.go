@@ -6,6 +6,8 @@
 //	parts.go                      the optional methods of a scheme's sender
 //	entropy.go                    a balancer's part at the sender
 //	sources.go, messages.go       what package workload starts
+//	intake.go                     a receiver that is slower than its link
+//	blame.go                      the flows that a pause holds
 //	driven.go                     what a scheme with credits or grants can do
 package nic
 
@@ -33,7 +35,7 @@ const (
 	ScaledWindow // one BDP times the rate over the line rate
 )
 
-// Transport holds the settings of all NICs.
+// Transport holds the settings of the NICs for one scheme.
 type Transport struct {
 	Recovery      recovery.Recovery
 	Traits        recovery.Traits // of Recovery
@@ -53,20 +55,31 @@ type Way struct {
 	Hash uint32
 }
 
+// Profile is one of a run's schemes, with the transport of its flows.
+type Profile struct {
+	device.Profile
+	Transport
+	// NewEntropy is nil unless the balancer has a part at the sender. Prepares is set then, or if it has a header.
+	NewEntropy func(*rand.Rand) balance.Sender
+	Prepares   bool
+}
+
+// hasHooks reports whether its flows need ranks.
+func (p *Profile) hasHooks() bool {
+	return p.Scheme.Needs.DataHeader+p.Scheme.Needs.ControlHeader > 0 || p.Parts.NewDiscipline != nil
+}
+
 // Shared is what all NICs of a run have in common. Of a flow's record and
 // state, only its sender and its receiver write, and never the same field.
 type Shared struct {
 	device.Shared
-	Transport
-	Plan *traffic.Plan
+	Profiles []*Profile // as Schemes
+	Plan     *traffic.Plan
 	// Describe and Way may be called from any thread.
 	Describe func(flow uint32) (info cc.Flow, pathBDP units.Bytes)
 	Way      func(flow uint32, at units.Time) Way
 	Traces   map[uint32]int // first output vector of each traced flow
 	Hosts    []*Host        // by host id
-	// NewEntropy is nil unless the balancer has a part at the sender. Balanced is set then, or if it has a header.
-	NewEntropy func(*rand.Rand) balance.Sender
-	Balanced   bool
 
 	Messages        Messages
 	RoundTripPeriod histogram.Period // empty without histograms

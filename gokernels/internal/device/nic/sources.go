@@ -62,3 +62,6 @@ func (h *Host) arrived(now units.Time, m workload.Message) {
 	}
 	h.Rewake()
 }
+
+// WillStart reports whether a source has something planned.
+func (h *Host) WillStart() bool { return h.sourcesAt != units.Never }

@@ -13,7 +13,7 @@ const deferAbove = 16
 func (n *NIC) mayDefer(qp *queuePair) bool {
 	timed, _ := cc.Optional[cc.Timed](qp.sender)
 	_, deferrable := timed.(cc.Deferrable) // the CatchUp of a wrapped sender knows nothing of its wrapper's OnTimer
-	return deferrable && !n.watched && qp.trace == nil && qp.hooks == nil && !n.shared.Scheme.Repace && n.shared.Window != ScaledWindow
+	return deferrable && !n.watched && qp.trace == nil && qp.hooks == nil && !qp.profile.Scheme.Repace && qp.profile.Window != ScaledWindow
 }
 
 func (qp *queuePair) nextTimer() units.Time {
@@ -49,7 +49,7 @@ func (n *NIC) runSenderTimers(now units.Time, qp *queuePair) {
 	if qp.wakeAt <= now {
 		timed, ok := cc.Optional[cc.Timed](qp.sender)
 		if !ok {
-			panic("scheme " + n.shared.Scheme.Name + " set WakeAt, but its sender has no OnTimer; one that wraps another must embed cc.Wrapper")
+			panic("scheme " + qp.profile.Scheme.Name + " set WakeAt, but its sender has no OnTimer; one that wraps another must embed cc.Wrapper")
 		}
 		n.decide(now, qp, timed.OnTimer(now))
 	}

@@ -2,6 +2,7 @@ package nic
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
@@ -15,11 +16,13 @@ type trace struct {
 }
 
 func (n *NIC) explain(qp *queuePair) []float64 {
+	count := len(qp.profile.Scheme.Inputs)
+	n.inputs = slices.Grow(n.inputs[:0], count)[:count]
 	if explainer, ok := cc.Optional[cc.Explainer](qp.sender); ok {
 		explainer.Explain(n.inputs)
 		return n.inputs
 	} else if len(n.inputs) > 0 && qp.trace != nil {
-		n.Counters.Unheard[device.Explanation]++
+		n.Counters.Miss(device.Explanation, qp.service.Scheme)
 	}
 	return nil
 }
@@ -46,7 +49,7 @@ func (n *NIC) Explain(flow uint32) string {
 		text += fmt.Sprintf(", window %v", qp.Window)
 	}
 	for i, value := range n.explain(qp) {
-		text += fmt.Sprintf(", %s %.4g", n.shared.Scheme.Inputs[i], value)
+		text += fmt.Sprintf(", %s %.4g", qp.profile.Scheme.Inputs[i], value)
 	}
 	return text
 }

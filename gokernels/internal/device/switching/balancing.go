@@ -91,7 +91,8 @@ func (b *balancing) steer(packet *device.Packet, egress int) int {
 		return egress
 	}
 	view := b.show(packet)
-	for i := range s.Shared.DataWords {
+	words := s.Shared.Schemes[packet.Scheme].DataWords
+	for i := range words {
 		view.Header[i] = *packet.Word(i)
 	}
 	if enters {
@@ -107,7 +108,7 @@ func (b *balancing) steer(packet *device.Packet, egress int) int {
 	} else if b.relay != nil {
 		b.relay.Pass(b.now, view, egress)
 	}
-	for i := range s.Shared.DataWords {
+	for i := range words {
 		*packet.Word(i) = view.Header[i]
 	}
 	packet.Flags |= device.Rewritten
@@ -118,7 +119,7 @@ func (b *balancing) hear(packet *device.Packet) {
 	if listener, ok := b.steerer.(balance.Listener); ok {
 		listener.OnMessage(b.now, balance.Message{Flow: packet.Flow, From: balance.Leaf(packet.Src.Edge()), Kind: packet.Label, Number: packet.PSN})
 	} else {
-		b.s.Counters.Unheard[device.BalancerMessage]++
+		b.s.Counters.Miss(device.BalancerMessage, packet.Scheme)
 	}
 	if packet.Tag != 0 {
 		b.s.Notice(b.now, device.Dropped, int(packet.Ingress), packet.Tag, uint8(device.Consumed))
@@ -184,8 +185,8 @@ func (b *balancing) Answer(kind uint8, number uint32) {
 		panic("the balancer called Answer outside Leave")
 	}
 	p := s.Out.NewPacket()
-	p.Frame(device.Signal, device.ControlPriority, s.Shared.Signal)
-	p.Route(about.Flow, about.Hash, about.Dst, about.Src)
+	p.Frame(device.Signal, device.ControlPriority, s.Shared.Schemes[about.Scheme].Signal)
+	p.Route(about.Service, about.Flow, about.Hash, about.Dst, about.Src)
 	p.Label, p.PSN = kind, number&device.PSNMask
 	p.Ingress = about.Ingress
 	s.forward(b.now, s.routes.Port(p.Dst, p.Hash), p)

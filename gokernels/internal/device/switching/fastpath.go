@@ -28,7 +28,7 @@ func arePortLocal(parts ...any) bool {
 func (s *Switch) RunWindow(arrivals []device.Arrival, end units.Time) units.Time {
 	if len(arrivals) >= len(s.ports) {
 		s.Expect(arrivals, 0)
-		if isUnpaused := s.expectWaiting(); isUnpaused && s.hasFastPath {
+		if isUnpaused := s.expectWaiting(); isUnpaused && s.hasFastPath && s.witness == nil {
 			arrivals = s.runFast(arrivals, end)
 		}
 	}
@@ -127,13 +127,13 @@ func (s *Switch) forwardAll(arrivals []device.Arrival, outs []uint16) (taken int
 		case p.Waiting != 0: // a frame has left since the port was last looked at
 			s.noteQueue(p.BusyUntil, p)
 			now, packet = p.BusyUntil, p.Pop(p.Waiting)
-			s.buffer.Release(packet)
+			s.buffer.ReleasePlain(packet)
 		case s.buffer.Dynamic && !s.buffer.IsFarFromPause(s.buffer.Ingress(a.Port()), packet):
 			return taken
 		default:
 			taken++
 		}
-		if s.stamping.takes(packet) {
+		if s.parts.mayStamp(packet) {
 			s.stamp(now, p, packet)
 		}
 		s.Start(now, &p.Port, packet)
@@ -149,8 +149,8 @@ func (s *Switch) catchUpPorts(now units.Time) {
 		for p.BusyUntil <= now && p.Waiting != 0 {
 			s.noteQueue(p.BusyUntil, p)
 			packet := p.Pop(p.Waiting)
-			s.buffer.Release(packet)
-			if s.stamping.takes(packet) {
+			s.buffer.ReleasePlain(packet)
+			if s.parts.mayStamp(packet) {
 				s.stamp(p.BusyUntil, p, packet)
 			}
 			s.Start(p.BusyUntil, &p.Port, packet)

@@ -45,25 +45,25 @@ func (g guardedStamper) Stamp(now units.Time, in, out *cc.Port) telemetry.Record
 
 type guardedTicker struct {
 	cc.Ticker
-	s      *Switch
+	ports  []*cc.Port
 	before []cc.Port
 }
 
-// GuardTicker returns a ticker that stops the run if part writes to a port.
-func (s *Switch) GuardTicker(part cc.Ticker) cc.Ticker {
+// guardTicker returns a ticker that stops the run if part writes to a port.
+func guardTicker(part cc.Ticker, ports []*cc.Port) cc.Ticker {
 	if isOurs(part) {
 		return part
 	}
-	return guardedTicker{part, s, make([]cc.Port, len(s.ports))}
+	return guardedTicker{part, ports, make([]cc.Port, len(ports))}
 }
 
 func (g guardedTicker) Tick(at, quietUntil units.Time) units.Time {
 	for i := range g.before {
-		g.before[i] = *g.s.Port(i)
+		g.before[i] = *g.ports[i]
 	}
 	next := g.Ticker.Tick(at, quietUntil)
 	for i := range g.before {
-		mustBeUnchanged(g.s.Port(i), &g.before[i], g.Ticker, "Tick")
+		mustBeUnchanged(g.ports[i], &g.before[i], g.Ticker, "Tick")
 	}
 	return next
 }

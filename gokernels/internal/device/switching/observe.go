@@ -1,13 +1,22 @@
 package switching
 
 import (
+	"slices"
+
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
-	"github.com/fncc-sim/fncc/gokernels/internal/device/egress"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/mmu"
-	"github.com/fncc-sim/fncc/gokernels/internal/histogram"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
+
+// Lend lets a ticker of another module watch the ports, and returns them. Call it before any event.
+func (s *Switch) Lend(t cc.Ticker) (ports []*cc.Port) {
+	for i := range s.ports {
+		ports = append(ports, s.Port(i))
+	}
+	s.Observe(guardTicker(t, slices.Clone(ports)))
+	return ports
+}
 
 // Observe adds a ticker that only reads. Call it before any event.
 func (s *Switch) Observe(t cc.Ticker) {
@@ -40,14 +49,20 @@ func (s *Switch) ResetPeaksAt(warmup units.Time) {
 		for i := range s.ports {
 			s.ports[i].Peak = s.ports[i].Queue
 		}
+		if s.buffer.ResetPeaks(); s.observer != nil {
+			clear(s.observer.classPeaks)
+		}
 		return units.Never
 	}))
 }
 
-// PortTotals returns a port's longest queue and the pauses that it has sent.
-func (s *Switch) PortTotals(port int) (peak units.Bytes, pauses int64) {
-	return s.ports[port].Peak, s.buffer.Ingress(port).PausesSent
+// PortTotals returns a port's longest queue, and the account of what came in on it.
+func (s *Switch) PortTotals(port int) (peak units.Bytes, in *mmu.Ingress) {
+	return s.ports[port].Peak, s.buffer.Ingress(port)
 }
+
+// Pools returns nil without a buffer policy.
+func (s *Switch) Pools() *mmu.Pools { return s.buffer.Pools }
 
 // Audit checks the buffer's accounts, and returns the payload that the switch holds.
 func (s *Switch) Audit() (units.Bytes, error) {
@@ -61,31 +76,6 @@ func (s *Switch) Audit() (units.Bytes, error) {
 // View returns what the search for deadlocks needs.
 func (s *Switch) View() *mmu.Switch {
 	return &mmu.Switch{Buffer: &s.buffer, Ports: s.ports, Discipline: s.queues.Discipline}
-}
-
-// RecordQueueTimes starts a histogram of each port's queue length. Call it before any event.
-func (s *Switch) RecordQueueTimes(measured histogram.Period) {
-	for range s.ports {
-		s.queueTimes = append(s.queueTimes, histogram.NewTimeWeighted(measured))
-	}
-}
-
-// noteQueue must precede every change of a port's queue.
-func (s *Switch) noteQueue(now units.Time, p *egress.Port) {
-	if s.queueTimes != nil {
-		s.timeQueue(now, p)
-	}
-}
-
-//go:noinline
-func (s *Switch) timeQueue(now units.Time, p *egress.Port) {
-	s.queueTimes[p.Index].Held(int64(p.Queue), now)
-}
-
-// QueueTimes ends a port's histogram.
-func (s *Switch) QueueTimes(port int, end units.Time) *histogram.Histogram {
-	s.timeQueue(end, &s.ports[port])
-	return &s.queueTimes[port].Histogram
 }
 
 // BusyUntil returns when the last frame has left, or units.Never if one still waits.

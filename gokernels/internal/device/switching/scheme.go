@@ -1,7 +1,9 @@
 package switching
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
@@ -10,118 +12,121 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
-// stamping joins a scheme's Stamper to the switch.
-type stamping struct {
-	stamper cc.Stamper
-	kinds   uint16 // mask of those that get a record
-	isLocal bool
-	hopID   uint32
+// schemePart joins a scheme's part to the switch, and is the cc.Switch that it sees.
+type schemePart struct {
+	s         *Switch
+	profile   *device.Profile
+	classes   uint8      // mask of those that it serves
+	ports     []*cc.Port // the switch's own, or its views of one class
+	stamper   cc.Stamper
+	stamped   uint16 // mask of the kinds that get a record
+	inspector cc.Inspector
+	ticker    int // in Tickers
 }
 
-func (t *stamping) IsPortLocal() bool { return t.kinds == 0 || t.isLocal }
+// schemeParts holds those of all schemes.
+type schemeParts struct {
+	stamped   uint16 // the kinds of frame that some scheme stamps
+	inspects  bool
+	isLocal   bool
+	hopID     uint32
+	only      *schemePart      // nil if there are several
+	byService [][8]*schemePart // by scheme and class
+}
 
-func (t *stamping) takes(packet *device.Packet) bool { return uint32(t.kinds)>>(packet.Kind&31)&1 != 0 }
+// IsPortLocal fails with an Inspector, since a notification leaves by another port.
+func (t *schemeParts) IsPortLocal() bool { return t.isLocal && !t.inspects }
+
+func (t *schemeParts) mayStamp(packet *device.Packet) bool {
+	return uint32(t.stamped)>>(packet.Kind&31)&1 != 0
+}
+
+func (t *schemeParts) of(service device.Service) *schemePart {
+	return t.byService[service.Scheme][service.Class&7]
+}
 
 func (s *Switch) stamp(now units.Time, p *egress.Port, packet *device.Packet) {
-	record := s.stamping.stamper.Stamp(now, &s.ports[packet.Ingress].Port.Port, &p.Port.Port)
-	hop := s.stamping.hopID + uint32(packet.Ingress)<<12 + uint32(p.Index)
-	if stack := &packet.Telemetry; !stack.Push(s.Shared.Slots, hop, record) && s.Shared.Scheme.LargestRecordOnly {
+	part, in, out := s.parts.only, &s.ports[packet.Ingress].Port.Port, &p.Port.Port
+	if part == nil {
+		if part = s.parts.of(packet.Service); part.stamped&(1<<packet.Kind) == 0 {
+			return
+		}
+		in, out = part.ports[packet.Ingress], part.ports[p.Index]
+	}
+	record := part.stamper.Stamp(now, in, out)
+	hop := s.parts.hopID + uint32(packet.Ingress)<<12 + uint32(p.Index)
+	if stack := &packet.Telemetry; !stack.Push(part.profile.Slots, hop, record) && part.profile.Scheme.LargestRecordOnly {
 		stack.Records[0] = max(stack.Records[0], record)
 	}
 	packet.Flags |= device.Rewritten
 }
 
-func (s *Switch) startScheme() (err error) {
-	scheme := &s.Shared.Scheme
-	for i := 0; scheme.Telemetry != cc.NoTelemetry && i < len(s.ports); i++ {
-		if s.ports[i].Codec, err = s.Shared.Format.ForRate(s.ports[i].Rate); err != nil {
-			return err
+// startSchemes gives each scheme one part, or with byClass one for each of its classes.
+func (s *Switch) startSchemes(byClass bool) (err error) {
+	const all = 0xFF
+	own := make([]*cc.Port, len(s.ports))
+	for i := range own {
+		if own[i] = s.Port(i); s.Shared.Format != nil {
+			if own[i].Codec, err = s.Shared.Format.ForRate(own[i].Rate); err != nil {
+				return err
+			}
 		}
 	}
-	var part any
-	if s.Shared.Parts.NewSwitch != nil {
-		part = s.Shared.Parts.NewSwitch(schemeView{s})
+	s.parts = schemeParts{isLocal: !byClass, hopID: uint32(random.Mix(uint64(s.Index) + 1)), byService: make([][8]*schemePart, len(s.Shared.Schemes))}
+	for _, profile := range s.Shared.Schemes {
+		if !byClass {
+			err = cmp.Or(err, s.startPart(&schemePart{profile: profile, classes: all, ports: own}))
+			continue
+		}
+		for class := range device.Classes(profile.Classes) {
+			err = cmp.Or(err, s.startPart(&schemePart{profile: profile, classes: 1 << class, ports: s.viewsOf(class)}))
+		}
 	}
-	s.stamping.hopID = uint32(random.Mix(uint64(s.Index) + 1))
-	s.stamping.kinds = map[cc.Carrier]uint16{cc.OnData: 1 << device.Data, cc.OnAcks: 1<<device.Ack | 1<<device.Nak}[scheme.Telemetry]
-	if stamper, ok := cc.Optional[cc.Stamper](part); ok {
-		s.stamping.stamper = guardStamper(stamper)
-		local, ok := stamper.(cc.LocalStamper) // a promise holds only for the part that made it
-		s.stamping.isLocal = ok && local.StampsLocally()
-	} else if s.stamping.kinds != 0 {
+	if len(s.Shared.Schemes) == 1 && !byClass {
+		s.parts.only = s.parts.of(device.Service{})
+	}
+	return err
+}
+
+func (s *Switch) startPart(part *schemePart) error {
+	scheme := &part.profile.Scheme
+	part.s = s
+	for class := range device.Classes(part.classes) {
+		s.parts.byService[part.profile.Number][class] = part
+	}
+	var made any
+	if part.profile.Parts.NewSwitch != nil {
+		made = part.profile.Parts.NewSwitch(part)
+	}
+	part.stamped = map[cc.Carrier]uint16{cc.OnData: 1 << device.Data, cc.OnAcks: 1<<device.Ack | 1<<device.Nak}[scheme.Telemetry]
+	s.parts.stamped |= part.stamped
+	if stamper, ok := cc.Optional[cc.Stamper](made); ok {
+		part.stamper = guardStamper(stamper)
+		local, promises := stamper.(cc.LocalStamper) // a promise holds only for the part that made it
+		s.parts.isLocal = s.parts.isLocal && (part.stamped == 0 || (promises && local.StampsLocally()))
+	} else if part.stamped != 0 {
 		return fmt.Errorf("scheme %s has telemetry, but its NewSwitch gives no cc.Stamper", scheme.Name)
 	}
-	if inspector, ok := cc.Optional[cc.Inspector](part); ok {
-		s.inspection = &inspection{Inspector: inspector}
+	if inspector, ok := cc.Optional[cc.Inspector](made); ok {
+		part.inspector, s.parts.inspects = inspector, true
+		s.inspectors = append(s.inspectors, part)
 	}
-	if ticker, ok := cc.Optional[cc.Ticker](part); ok {
-		if scheme.SwitchNotifies {
-			s.notifier = &notifier{ticker: len(s.Tickers), notified: map[uint32]bool{}}
+	if ticker, ok := cc.Optional[cc.Ticker](made); ok {
+		if part.ticker = len(s.Tickers); scheme.SwitchNotifies {
+			s.addNotifier(part)
 		}
-		s.AddTicker(s.GuardTicker(ticker))
+		s.AddTicker(guardTicker(ticker, part.ports))
 	}
 	return nil
 }
 
-// schemeView is the switch as a scheme sees it.
-type schemeView struct{ s *Switch }
-
-func (v schemeView) Ports() []*cc.Port {
-	ports := make([]*cc.Port, len(v.s.ports))
-	for i := range ports {
-		ports[i] = v.s.Port(i)
-	}
-	return ports
+// serves reports whether a frame belongs to one of its flows.
+func (part *schemePart) serves(packet *device.Packet) bool {
+	return part.s.parts.of(packet.Service) == part
 }
 
-func (v schemeView) Seed() uint64 {
-	return random.Hash(v.s.Shared.Seed, random.SchemeSwitch, int(v.s.Index))
-}
+func (part *schemePart) Ports() []*cc.Port { return slices.Clone(part.ports) }
 
-// notifier holds the notifications of a tick until that has seen all ports unchanged.
-type notifier struct {
-	ticker   int
-	notified map[uint32]bool
-	pending  []*device.Packet
-}
-
-// notifyAt returns the next tick that may send a notification, or units.Never.
-func (s *Switch) notifyAt() units.Time {
-	if s.notifier == nil || s.buffer.IsEmpty() {
-		return units.Never
-	}
-	return s.Tickers[s.notifier.ticker].At
-}
-
-func (v schemeView) NotifyQueued(port int, value uint32) {
-	s, n := v.s, v.s.notifier
-	if n == nil {
-		panic("scheme " + s.Shared.Scheme.Name + " calls NotifyQueued without declaring SwitchNotifies")
-	}
-	clear(n.notified)
-	origin := uint32(s.Index+1)<<12 | uint32(port)
-	for p := range s.ports[port].Frames {
-		if p.Kind == device.Data && !n.notified[p.Flow] {
-			n.notified[p.Flow] = true
-			n.pending = append(n.pending, s.Notification(p.Flow, p.Hash, p.Src, p.Dst, value, origin))
-		}
-	}
-}
-
-// sendNotifications queues them outside any limit, and outside the peak.
-func (s *Switch) sendNotifications(now units.Time) {
-	for _, packet := range s.notifier.pending {
-		out := s.routes.Port(packet.Dst, packet.Hash)
-		if out < 0 {
-			s.Drop(now, 0, packet, device.NoRoute)
-			continue
-		}
-		p := &s.ports[out]
-		packet.Ingress = uint16(out) // it came from no other port
-		s.admit(now, p, packet)
-		s.noteQueue(now, p)
-		p.Push(packet.Priority, packet)
-		s.schedule(now, p)
-	}
-	s.notifier.pending = s.notifier.pending[:0]
+func (part *schemePart) Seed() uint64 {
+	return random.Hash(part.s.Shared.Seed, random.SchemeSwitch, int(part.s.Index))
 }

@@ -1,13 +1,13 @@
 // Package switching is the one way through a switch: route, admit, enqueue; dequeue, release, stamp, send.
-// Package mmu has the buffer's rules, and package egress those of the queues.
+// Package mmu has the buffer's rules, and package egress those of the queues. The other files each add one thing to that way.
 package switching
 
 import (
 	"github.com/fncc-sim/fncc/gokernels/balance"
+	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/egress"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/mmu"
-	"github.com/fncc-sim/fncc/gokernels/internal/histogram"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/tournament"
 	"github.com/fncc-sim/fncc/gokernels/units"
@@ -16,11 +16,13 @@ import (
 // Config describes a switch.
 type Config struct {
 	device.NodeConfig
-	Buffer   mmu.Config
-	Queues   egress.Config
-	Routes   *route.Table
-	Balancer balance.Parts
-	Leaf     int // its number among the switches that have hosts, or -1
+	Buffer         mmu.Config
+	Queues         egress.Config
+	Routes         *route.Table
+	Balancer       balance.Parts
+	Watchdog       WatchdogConfig
+	ClassTelemetry bool // a scheme sees of a port only what concerns the class of its flow
+	Leaf           int  // its number among the switches that have hosts, or -1
 }
 
 // Switch is a store-and-forward switch with a shared buffer, PFC and ECN.
@@ -33,18 +35,22 @@ type Switch struct {
 	departures  tournament.Tree
 	ports       []egress.Port
 	hasFastPath bool
-	stamping    stamping
+	parts       schemeParts
 	buffer      mmu.Buffer
 	routes      route.Table
 	queues      egress.Queues
-	queueTimes  []histogram.TimeWeighted // by port; nil without histograms
-	inspection  *inspection              // nil unless the scheme has an Inspector
-	balancing   *balancing               // nil unless the balancer has a part here
+	observer    *observer   // nil without histograms and peaks by class
+	witness     *witness    // nil while no pause is near
+	watchdog    *watchdog   // may be nil
+	views       *classViews // nil without ClassTelemetry
+	balancing   *balancing  // nil unless the balancer has a part here
 	device.Node
 
-	leaf     int
-	timerAt  units.Time // pause expiry, pause refresh, link event, or the discipline's or balancer's timer
-	notifier *notifier  // nil unless the scheme's ticks send notifications
+	leaf       int
+	timerAt    units.Time // pause expiry, pause refresh, link event, poll, or the discipline's or balancer's timer
+	notifier   *notifier  // nil unless the scheme's ticks send notifications
+	inspectors []*schemePart
+	inspected  cc.Arrival
 }
 
 // New returns an idle switch. With telemetry, every port's rate must be in the format.
@@ -53,10 +59,11 @@ func New(shared *device.Shared, c Config) (*Switch, error) {
 	s.Node = device.NewNode(shared, c.NodeConfig, func(i int) *device.Port { return &s.ports[i].Port })
 	s.queues = egress.New(&s.Node, s.ports, c.Queues, egress.Owner{Ask: s.schedule})
 	s.balancing = newBalancing(s, c.Balancer)
-	if err := s.startScheme(); err != nil {
+	s.watchdog = newWatchdog(c.Watchdog, len(c.Ports))
+	if err := s.startSchemes(c.ClassTelemetry); err != nil {
 		return nil, err
 	}
-	s.hasFastPath = arePortLocal(&s.Node, &s.buffer, &s.queues, s.balancing, &s.stamping, s.inspection)
+	s.hasFastPath = arePortLocal(&s.Node, &s.buffer, &s.queues, s.balancing, &s.parts, s.watchdog)
 	s.resetTimer()
 	return s, nil
 }
@@ -69,6 +76,8 @@ func (s *Switch) Receive(now units.Time, ingress int, packet *device.Packet) {
 	case s.Impaired && s.Lost(now, &s.ports[ingress].Port, packet):
 	case packet.Kind == device.Pause || packet.Kind == device.Local:
 		s.hearNeighbour(now, &s.ports[ingress], packet)
+	case s.watchdog.discards(&s.ports[ingress], packet):
+		s.Drop(now, ingress, packet, device.Watchdog)
 	default:
 		packet.Ingress = uint16(ingress)
 		if out := s.route(now, packet); out != taken {
@@ -88,7 +97,12 @@ func (s *Switch) hearNeighbour(now units.Time, p *egress.Port, packet *device.Pa
 		s.wakeForDiscipline()
 		return
 	}
-	s.ObeyPause(now, &p.Port, packet)
+	if s.watchdog != nil {
+		s.watchPauseFrame(now, p, packet)
+	}
+	before := p.Paused
+	s.HearPause(now, &p.Port, packet)
+	s.notePauses(now, p, before)
 	s.schedule(now, p)
 	s.resetTimer()
 }
@@ -96,7 +110,7 @@ func (s *Switch) hearNeighbour(now units.Time, p *egress.Port, packet *device.Pa
 // route returns a frame's egress port, -1 if it has none, or taken.
 func (s *Switch) route(now units.Time, packet *device.Packet) int {
 	out := s.routes.Port(packet.Dst, packet.Hash)
-	if s.balancing != nil && out >= 0 && (packet.Kind == device.Data || packet.Kind == device.Signal) {
+	if s.balancing != nil && out >= 0 && (packet.Kind == device.Data || packet.Kind == device.Signal) && s.Shared.Schemes[packet.Scheme].Balanced {
 		return s.balancing.route(now, packet, out)
 	}
 	return out
@@ -110,34 +124,39 @@ func (s *Switch) forward(now units.Time, out int, packet *device.Packet) {
 		return
 	}
 	p := &s.ports[out]
-	if s.inspection != nil {
+	if s.watchdog.discards(p, packet) {
+		s.DropAtQueue(now, out, packet, device.Watchdog)
+		return
+	} else if s.parts.inspects {
 		s.inspect(now, p, packet)
 	}
 	if s.queues.MayBypass(now, p, packet) {
 		s.transmit(now, p, packet)
 		if s.buffer.ThresholdsMove() && s.admit(now, p, packet) {
-			s.release(now, packet)
+			s.release(now, p, packet)
 		}
 		return
 	}
 	s.noteQueue(now, p)
 	switch {
 	case s.queues.HasRoom(now, p, packet.Priority, int32(packet.Size)) && s.admit(now, p, packet):
-		if !s.queues.Enqueue(now, p, packet) {
-			s.release(now, packet)
+		if s.queues.Enqueue(now, p, packet) {
+			s.joined(now, p, packet)
+		} else {
+			s.release(now, p, packet)
 			s.queues.Discipline.Refuse(now, p, packet)
 		}
 		s.schedule(now, p)
 		s.wakeForDiscipline()
-	case s.queues.Trims() && packet.Kind == device.Data:
+	case s.queues.MayTrim(packet):
 		s.trim(now, p, packet)
 	default:
-		s.DropAtQueue(now, out, packet)
+		s.DropAtQueue(now, out, packet, device.BufferFull)
 	}
 }
 
 func (s *Switch) admit(now units.Time, p *egress.Port, packet *device.Packet) bool {
-	admitted, pauses := s.buffer.Admit(s.buffer.Ingress(int(packet.Ingress)), p, packet)
+	admitted, pauses := s.buffer.Admit(now, p, packet)
 	if pauses {
 		s.schedulePause(now, &s.ports[packet.Ingress])
 	}
@@ -145,8 +164,12 @@ func (s *Switch) admit(now units.Time, p *egress.Port, packet *device.Packet) bo
 }
 
 func (s *Switch) trim(now units.Time, p *egress.Port, packet *device.Packet) {
-	header, grown := s.queues.Trim(now, p, packet, s.buffer.Free())
-	s.buffer.Grow(grown)
+	header, grown := s.queues.ChooseVictim(now, p, packet, s.buffer.Spare())
+	if header != packet {
+		s.buffer.Swap(p, packet, grown)
+		s.swapped(now, p, header, packet)
+	}
+	s.queues.Trim(p, header)
 	if header.Dst.Edge() == s.leaf {
 		header.Flags |= device.LastHop
 	}
@@ -164,7 +187,8 @@ func (s *Switch) depart(now units.Time, p *egress.Port) {
 		case packet.Kind == device.Local:
 			s.Start(now, &p.Port, packet)
 		default:
-			s.release(now, packet)
+			s.left(now, p, packet)
+			s.release(now, p, packet)
 			s.transmit(now, p, packet)
 		}
 	}
@@ -179,25 +203,35 @@ func (s *Switch) depart(now units.Time, p *egress.Port) {
 	s.wakeForDiscipline()
 }
 
-func (s *Switch) release(now units.Time, packet *device.Packet) {
-	if s.buffer.Release(packet) {
+func (s *Switch) release(now units.Time, p *egress.Port, packet *device.Packet) {
+	if s.buffer.Release(now, p, packet) {
 		s.schedulePause(now, &s.ports[packet.Ingress])
 	}
 }
 
 func (s *Switch) transmit(now units.Time, p *egress.Port, packet *device.Packet) {
 	s.queues.MarkDeparture(p, packet)
-	if s.stamping.takes(packet) {
+	if s.parts.mayStamp(packet) {
 		s.stamp(now, p, packet)
 	}
 	s.Start(now, &p.Port, packet)
+	if s.views != nil {
+		s.views.started(p, packet.Priority)
+	}
+	if s.watchdog != nil {
+		s.watchdog.queues[p.Index][packet.Priority&7].sent = true
+	}
 }
 
 // sendPause goes ahead of any queued frame. It reports false if there is nothing to tell.
 func (s *Switch) sendPause(now units.Time, p *egress.Port) bool {
 	p.PauseDue = false
-	packet := s.buffer.PauseFrame(now, &s.Node, &p.Port)
+	in := s.buffer.Ingress(p.Index)
+	packet := in.PauseFrame(now, &s.Node, &p.Port, in.Wanted(), s.buffer.Timing)
 	if packet != nil {
+		for class := range device.Classes(in.Wanted()) {
+			s.callWitness().explain(now, p.Index, class)
+		}
 		s.Start(now, &p.Port, packet)
 		s.resetTimer()
 	}

@@ -91,9 +91,15 @@ func (s *Switch) runSlow(horizon units.Time) {
 	for s.NextLinkEvent() <= now {
 		s.changeLink(s.ApplyLinkEvent())
 	}
+	if s.watchdog != nil {
+		s.poll(now)
+	}
 	for i := range s.ports {
 		p := &s.ports[i]
-		s.ExpirePauses(now, &p.Port)
+		before := p.Paused
+		if s.RunPauseTimer(now, &p.Port); p.Paused != before {
+			s.notePauses(now, p, before)
+		}
 		if s.buffer.Ingress(i).RunTimer(now) {
 			p.PauseDue = true
 		}
@@ -110,7 +116,9 @@ func (s *Switch) runSlow(horizon units.Time) {
 
 func (s *Switch) changeLink(event device.LinkEvent) {
 	if event.Port >= 0 {
-		s.ports[event.Port].PauseDue = s.buffer.Ingress(event.Port).LinkChanged()
+		in := s.buffer.Ingress(event.Port)
+		in.LinkChanged()
+		s.ports[event.Port].PauseDue = in.Wanted() != 0
 	}
 	if event.Routes != nil {
 		s.routes = *event.Routes
@@ -129,7 +137,11 @@ func (s *Switch) resetTimer() {
 		s.timerAt = min(s.timerAt, s.balancing.timerAt)
 	}
 	for i := range s.ports {
-		s.timerAt = min(s.timerAt, s.buffer.Ingress(i).RefreshAt(), s.ports[i].NextExpiry())
+		p := &s.ports[i]
+		s.timerAt = min(s.timerAt, s.buffer.Ingress(i).RefreshAt(), p.PauseTimer())
+		if s.watchdog != nil && p.Paused|p.Ignored != 0 {
+			s.timerAt = min(s.timerAt, s.watchdog.pollAt)
+		}
 	}
 	s.slowAt = min(s.timerAt, s.TickAt)
 	s.due = min(s.slowAt, s.departures.Min().Time())
