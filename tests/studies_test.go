@@ -32,6 +32,7 @@ type studyRun struct {
 	dir, said  string
 	failed     bool
 	scalars    map[string]float64
+	sums       map[string]float64 // over all modules
 	vectors    map[string][]float64
 	histograms []*results.Statistic
 }
@@ -41,13 +42,13 @@ func (s *study) run(t *testing.T, program string, args ...string) *studyRun {
 	for name, text := range s.files {
 		write(t, filepath.Join(filepath.Dir(ini), name), text)
 	}
-	r := &studyRun{dir: t.TempDir(), scalars: map[string]float64{}, vectors: map[string][]float64{}}
+	r := &studyRun{dir: t.TempDir(), scalars: map[string]float64{}, sums: map[string]float64{}, vectors: map[string][]float64{}}
 	said, err := command(root, program, append([]string{"-f", ini, "--result-dir=" + r.dir}, args...)...).CombinedOutput()
 	r.said, r.failed = string(said), err != nil
 	files, _ := filepath.Glob(r.dir + "/*.[sv][ce][ac]")
 	for _, file := range files {
 		require.NoError(t, results.ReadFile(file, results.Handler{
-			Scalar:    func(s *results.Scalar) { r.scalars[s.Name] = s.Value },
+			Scalar:    func(s *results.Scalar) { r.scalars[s.Name], r.sums[s.Name] = s.Value, r.sums[s.Name]+s.Value },
 			Statistic: func(s *results.Statistic) { r.histograms = append(r.histograms, s) },
 			Vector: func(v *results.Vector) func(results.Sample) {
 				name := strings.TrimSuffix(v.Name, ":vector")
@@ -81,6 +82,7 @@ func TestRandomStudiesGiveNoWrongNumberInSilence(t *testing.T) {
 				s.checkIdeals(t, r)
 				s.checkSpeed(t, r)
 				s.checkHistograms(t, r)
+				s.checkPauses(t, r)
 				s.checkTrimming(t, r, engine)
 				s.checkSameResults(t, r, engine, omnetpp != "" && seed%pluginEvery == 0)
 			})
@@ -96,7 +98,7 @@ func (s *study) checkRefusal(t *testing.T, r *studyRun) {
 		assert.Equal(t, `"symmetricShortest"`, s.keys["**.routing"], "deadlock")
 		return
 	}
-	assert.Regexp(t, `fncc-sim: \S+own\.ini:\d+: .*(`+s.scheme+`|balancer)`, r.said, "refusal")
+	assert.Regexp(t, `fncc-sim: \S+own\.ini:\d+: .*(`+s.scheme+`|`+cmp.Or(s.otherScheme, s.scheme)+`|balancer)`, r.said, "refusal")
 	assert.Empty(t, r.scalars, "refusal")
 }
 
@@ -117,7 +119,8 @@ func (s *study) checkEnds(t *testing.T, r *studyRun) {
 func (s *study) losesFrames() bool { return s.fault != "" && s.fault != "derate" }
 
 func (s *study) checkLosses(t *testing.T, r *studyRun) {
-	if (s.queues == "fixed" || s.queues == "dynamic" || r.scalars["pauseFrames"] > 0) && !s.losesFrames() {
+	hasLossyClass := s.otherScheme != "" && s.hasScheme("bfc", "expresspass", "homa", "nscc", "bolt")
+	if (s.queues == "fixed" || s.queues == "dynamic" || (r.scalars["pauseFrames"] > 0 && !hasLossyClass)) && !s.losesFrames() && r.scalars["watchdogStorms"] == 0 {
 		assert.Zero(t, r.scalars["packetsDropped"], "no drop under PFC")
 	}
 	// Only selective recovery is told of each trim, and go-back-N discards what is out of order.
@@ -148,7 +151,7 @@ func (s *study) checkHistograms(t *testing.T, r *studyRun) {
 			continue
 		}
 		require.InEpsilon(t, r.scalars["histogramEnd"]-r.scalars["histogramStart"], h.Fields["weights"], 1e-9, "a queue has some length at all times")
-		if s.scheme != "rocc" { // its notifications are no part of the peak
+		if !s.hasScheme("rocc") { // its notifications are no part of the peak
 			require.LessOrEqual(t, h.Fields["max"], r.scalars["networkPeakQueue"], h.Module)
 		}
 	}
@@ -165,7 +168,7 @@ func (s *study) checkSpeed(t *testing.T, r *studyRun) {
 	}
 	// The bound lets all bytes take turns on the slowest link, after the longest chain of flows or operations.
 	chain := slices.Max(slices.Concat(r.vectors["operationIdealTime"], []float64{r.scalars["jobIdealTime"], 8*s.roundTrip() + 30e-6 + r.scalars["arrivalsEnd"]}))
-	bound := chain + r.scalars["bytesDelivered"]*8/(s.slowest*1e9)
+	bound := chain + s.stalledFor + r.scalars["bytesDelivered"]*8/(s.slowest*1e9)
 	assert.Less(t, r.scalars["endTime"], 4*bound, "far slower than the bottleneck allows")
 }
 

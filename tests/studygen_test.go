@@ -24,6 +24,7 @@ type study struct {
 	hops          int      // of the longest path
 
 	scheme, recovery, queues, traffic, fault string
+	fabric
 }
 
 func pick[T any](s *study, values ...T) T { return values[s.IntN(len(values))] }
@@ -54,6 +55,9 @@ func drawStudy(seed int) *study {
 	s.drawFault()
 	s.drawTraffic()
 	s.set("**.histograms", s.IntN(3) == 0)
+	if s.IntN(5) < 2 && s.traffic != "two flows" {
+		s.drawFabric()
+	}
 	return s
 }
 

@@ -83,7 +83,11 @@ func (b *builder) numberMessages() error {
 	} else if b.params.Time("measurementWindow") > 0 {
 		return b.params.Errorf("measurementWindow", "measurementWindow would end the run before its job; leave it out")
 	}
-	ms.MakeRoom(len(b.hostNodes), len(b.jobs))
+	parts := 1
+	if slices.ContainsFunc(b.jobs, func(j *placedJob) bool { return j.service != b.jobs[0].service }) {
+		parts = len(b.jobs) // a frame's number must then tell its scheme
+	}
+	ms.MakeRoom(len(b.hostNodes), parts)
 	return nil
 }
 

@@ -88,18 +88,27 @@ func (c *collector) describeRoot(root *blame.Root) {
 	}
 }
 
-// flowNames lists flows by number. A job's messages have none that lasts, so the job's name stands for them.
+// flowNames lists flows by number. A job's messages have none that lasts, so the jobs of their host and class stand for them.
 func (c *collector) flowNames(flows map[uint32]bool) string {
-	var numbers, jobs []string
+	var names []string
+	type sender struct {
+		host    int32
+		service device.Service
+	}
+	senders := map[sender]bool{}
 	for _, id := range slices.Sorted(maps.Keys(flows)) {
 		if int(id) < len(c.Flows()) {
-			numbers = append(numbers, fmt.Sprint(id))
+			names = append(names, fmt.Sprint(id))
 		} else {
-			jobs = append(jobs, c.jobOf(id).name)
+			senders[sender{c.shared.Messages.Sender(id), c.serviceOf(id)}] = true
 		}
 	}
-	slices.Sort(jobs)
-	return strings.Join(append(numbers, slices.Compact(jobs)...), " ")
+	for _, j := range c.jobs {
+		if slices.ContainsFunc(j.hosts, func(host int32) bool { return senders[sender{host, j.service}] }) {
+			names = append(names, j.name)
+		}
+	}
+	return strings.Join(names, " ")
 }
 
 // recordStorms adds what the watchdogs did. A port's scalar lists its first storms.

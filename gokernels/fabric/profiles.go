@@ -140,9 +140,5 @@ func (n *Network) serviceOf(id uint32) device.Service {
 	if flows := n.Flows(); int(id) < len(flows) {
 		return device.Service{Scheme: flows[id].Scheme, Class: flows[id].Priority}
 	}
-	return n.jobOf(id).service
-}
-
-func (n *Network) jobOf(message uint32) *placedJob {
-	return n.jobs[min(n.shared.Messages.Job(message), len(n.jobs)-1)]
+	return n.jobs[min(n.shared.Messages.Job(id), len(n.jobs)-1)].service
 }

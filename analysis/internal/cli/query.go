@@ -14,22 +14,25 @@ import (
 
 // queryFlags are those that plot and table share.
 type queryFlags struct {
-	sizes, over *string
-	warmup      *time.Duration
-	names       *[]string
+	sizes, over, scheme *string
+	priority            *int
+	warmup              *time.Duration
+	names               *[]string
 }
 
 func (s *session) queryFlags() queryFlags {
 	return queryFlags{
-		sizes:  s.flags.String("sizes", "", "only flows whose size is in `LO..HI`, such as 0..100k or 1M.."),
-		warmup: s.warmupFlag(),
-		over:   s.flags.String("over", "", "take the `mean`, sum, min or max of a scalar that several modules have"),
-		names:  s.flags.StringArray("rename", nil, "show a series, row or column under another name, as `OLD=NEW`"),
+		sizes:    s.flags.String("sizes", "", "only flows whose size is in `LO..HI`, such as 0..100k or 1M.."),
+		priority: s.flags.Int("priority", 0, "only flows of this `CLASS`"),
+		scheme:   s.flags.String("flow-scheme", "", "only flows of the scheme with this `NAME`"),
+		warmup:   s.warmupFlag(),
+		over:     s.flags.String("over", "", "take the `mean`, sum, min or max of a scalar that several modules have"),
+		names:    s.flags.StringArray("rename", nil, "show a series, row or column under another name, as `OLD=NEW`"),
 	}
 }
 
 func (s *session) measure(paths []string, f queryFlags, metrics []string, keepFlows bool) (_ *sweep.Measured, err error) {
-	q, sizes := sweep.Query{Modules: s.filter.Modules, Over: *f.over, Warmup: f.warmup.Seconds(), KeepFlows: keepFlows}, sweep.AllSizes
+	q, sizes := sweep.Query{Modules: s.filter.Modules, Over: *f.over, Priority: *f.priority, Scheme: *f.scheme, Warmup: f.warmup.Seconds(), KeepFlows: keepFlows}, sweep.AllSizes
 	if *f.sizes != "" {
 		if sizes, err = sweep.ParseSizes(*f.sizes); err != nil {
 			return nil, fmt.Errorf("--sizes: %w", err)
@@ -45,8 +48,8 @@ func (s *session) measure(paths []string, f queryFlags, metrics []string, keepFl
 	switch ofFlows := (*sweep.Metric).IsOfFlows; {
 	case q.Over != "" && sweep.Reductions[q.Over] == nil:
 		return nil, fmt.Errorf("--over takes mean, sum, min or max, not %q", q.Over)
-	case (*f.sizes != "" || q.Warmup != 0) && !slices.ContainsFunc(q.Metrics, ofFlows):
-		return nil, errors.New("--sizes and --warmup choose flows, so they go only with slowdown and fct")
+	case (*f.sizes != "" || q.Warmup != 0 || q.Priority != 0 || q.Scheme != "") && !slices.ContainsFunc(q.Metrics, ofFlows):
+		return nil, errors.New("--sizes and --warmup, --priority and --flow-scheme choose flows, so they go only with slowdown and fct")
 	case (len(q.Modules) > 0 || q.Over != "") && !slices.ContainsFunc(q.Metrics, func(m *sweep.Metric) bool { return !ofFlows(m) }):
 		return nil, errors.New("--module and --over go only with scalars and histograms")
 	}

@@ -30,6 +30,7 @@ type Section struct {
 	Ranking                   *ranking
 	Figures                   []*figure.Figure
 	Tables                    []*table
+	Map                       *fabricMap
 	Jobs                      []jobDetail
 	group                     *study.Group
 	isBrief                   bool // it is only in the CSV files
@@ -40,6 +41,13 @@ type table struct {
 	Title, File, Caption string
 	Header               []string
 	Rows                 [][]string
+}
+
+func (t *table) unlessEmpty() []*table {
+	if len(t.Rows) == 0 {
+		return nil
+	}
+	return []*table{t}
 }
 
 // nameFigures leaves out the empty ones.
@@ -85,7 +93,7 @@ func (r *Report) addDetails(s *Section) {
 	for _, c := range g.Cells {
 		timelines = append(timelines, traceFigures(c.Runs[0])...)
 	}
-	statistics := slices.Concat(r.slowdownFigures(g), operationFigures(g), distributionFigures(g))
+	statistics := slices.Concat(r.slowdownFigures(g), operationFigures(g), distributionFigures(g), []*figure.Figure{classFigure(g)}, barFigures(g, pauseCriteria(g)))
 	if jobs := jobCriteria(g); len(jobs) > 0 {
 		s.Jobs, statistics = r.jobDetails(g, s.Title), append(barFigures(g, jobs), statistics...)
 	} else if comparesBalancers(g) {
@@ -97,7 +105,7 @@ func (r *Report) addDetails(s *Section) {
 	if s.Figures = slices.Concat(statistics, timelines); !isStatistical(g) && len(s.Jobs) == 0 { // few flows tell most by their course
 		s.Figures = slices.Concat(timelines, statistics)
 	}
-	s.Tables = lossTable(g)
+	s.Tables, s.Map = slices.Concat(pauseTable(g), classTable(g), lossTable(g)), r.addMap(g)
 	s.nameFigures()
 }
 

@@ -135,8 +135,8 @@ func (r *Report) writeHTML(out io.Writer) error {
 	variants, sensitivity := r.sensitivityTable()
 	data := map[string]any{
 		"Report": r, "Rule": claims.Rule, "Tally": r.tally(), "Schemes": schemes, "Variants": variants, "Sensitivity": sensitivity,
-		"RunSets": r.runSets(), "Files": slices.Sorted(maps.Keys(r.tables)), "Data": map[string]any{"charts": charts, "files": r.tables},
-		"Script": template.JS(read("scales.js") + read("chart.js") + read("report.js")), "Style": template.CSS(read("report.css")),
+		"RunSets": r.runSets(), "Files": slices.Sorted(maps.Keys(r.tables)), "Data": map[string]any{"charts": charts, "files": r.tables, "maps": r.maps},
+		"Script": template.JS(read("scales.js") + read("chart.js") + read("map.js") + read("report.js")), "Style": template.CSS(read("report.css")),
 	}
 	if err != nil {
 		return err

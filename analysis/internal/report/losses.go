@@ -15,8 +15,12 @@ import (
 // faultsOf tells of the faults that a setting's config plants.
 func faultsOf(g *study.Group) (notes []string) {
 	phrases := map[string]string{"outages": "is down for", "lossRate": "loses frames at a rate of", "derate": "sends at a part of its rate:"}
+	ofHosts := map[string]string{"stalls": "takes no data for", "drainRate": "takes data at"}
 	for _, entry := range g.First().Config {
 		dot := strings.LastIndex(entry[0], ".")
+		if phrase, value := ofHosts[entry[0][dot+1:]], results.Unquote(entry[1]); dot > 0 && phrase != "" && value != "" && !strings.Contains(value, "?") {
+			notes = append(notes, fmt.Sprintf("%s %s %s.", strings.TrimPrefix(entry[0][:dot], "*."), phrase, value))
+		}
 		if phrase, value := phrases[entry[0][dot+1:]], results.Unquote(entry[1]); dot > 0 && phrase != "" && !slices.Contains([]string{"", "0"}, value) {
 			link := "The link of " + strings.TrimPrefix(entry[0][:dot], "*.")
 			if entry[0][:dot] == "**" {
@@ -32,6 +36,7 @@ func faultsOf(g *study.Group) (notes []string) {
 var lossCauses = [][2]string{
 	{"portDropsBufferFull", "dropped: queue or buffer full"}, {"portDropsLinkLoss", "dropped: lost on the link"},
 	{"portDropsLinkDown", "dropped: link down"}, {"portDropsNoRoute", "dropped: no route"}, {"portTrims", "trimmed"},
+	{"portDropsWatchdog", "dropped: watchdog"},
 }
 
 type loss struct {
@@ -45,7 +50,7 @@ func lossesOf(runs ...*study.Run) (losses []loss) {
 		byPort := map[string]float64{}
 		for _, r := range runs {
 			for module, packets := range r.PortScalars[cause[0]] {
-				byPort[withoutNetwork(module)] += packets
+				byPort[study.BelowNetwork(module)] += packets
 			}
 		}
 		for _, port := range slices.SortedFunc(maps.Keys(byPort), study.NaturalCompare) {
@@ -54,11 +59,6 @@ func lossesOf(runs ...*study.Run) (losses []loss) {
 	}
 	slices.SortStableFunc(losses, func(a, b loss) int { return cmp.Compare(b.packets, a.packets) })
 	return losses
-}
-
-func withoutNetwork(module string) string {
-	_, below, _ := strings.Cut(module, ".")
-	return below
 }
 
 // lossTable has a row for each scheme and cause, with the ports that lost most.
@@ -82,8 +82,5 @@ func lossTable(g *study.Group) []*table {
 			}
 		}
 	}
-	if len(t.Rows) == 0 {
-		return nil
-	}
-	return []*table{t}
+	return t.unlessEmpty()
 }

@@ -177,7 +177,7 @@ func headline(s *study.Study) []criterion {
 		list = slices.Concat(list, meanSlowdown, []criterion{shortTail, operationSlowdown})
 	}
 	runs := s.Runs()
-	return slices.DeleteFunc(append(list, rttTail, peakQueue, pauseFrames, drops), func(c criterion) bool {
+	return slices.DeleteFunc(append(list, rttTail, peakQueue, pauseFrames, pausedTime, pauseVictims, drops), func(c criterion) bool {
 		isClaimed := c.id == pauseFrames.id && s.Experiment == "dumbbell"
 		return !isClaimed && !slices.ContainsFunc(runs, func(r *study.Run) bool { return c.measure(r) > 0 })
 	})

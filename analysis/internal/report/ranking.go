@@ -170,11 +170,11 @@ func rankGroup(g *study.Group) *ranking {
 		schemes = append(schemes, contestant{c.Scheme, figure.SchemeLabel(c.Scheme), []*study.Cell{c}})
 	}
 	if jobs := jobCriteria(g); len(jobs) > 0 {
-		return rank(schemes, slices.Concat(jobs, []criterion{shortTail, peakQueue, pauseFrames}, pathCriteria[2:])).bestFirst()
+		return rank(schemes, slices.Concat(jobs, []criterion{shortTail, peakQueue, pauseFrames}, pauseCriteria(g), pathCriteria[2:])).bestFirst()
 	} else if comparesBalancers(g) {
 		return rank(schemes, slices.Concat(meanSlowdown, []criterion{shortTail, longThroughput, operationSlowdown}, pathCriteria)).bestFirst()
 	}
-	return rank(schemes, []criterion{shortTail, longThroughput, operationSlowdown, rttTail, peakQueue, pauseFrames, longFairness})
+	return rank(schemes, append([]criterion{shortTail, longThroughput, operationSlowdown, rttTail, peakQueue, pauseFrames, longFairness}, pauseCriteria(g)...))
 }
 
 // short writes a number for a reader.

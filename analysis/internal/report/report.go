@@ -34,6 +34,8 @@ type Report struct {
 	Chapters           []*Chapter
 	Failures, Warnings []string
 	timelines          []*timeline
+	maps               []*fabricMap
+	mappedHalves       int
 	tables             map[string]string // the CSV files that the page carries, by name
 }
 
@@ -52,13 +54,13 @@ func Write(files *source.Source, folder *safe.Folder, options Options) (*Report,
 	for s := range r.sections {
 		figures = append(figures, s.Figures...)
 	}
-	figure.AssignNames(figures, "flows", "runs", "claims", "ranking", "operations", "sensitivity", "jobs", "collectives", "losses")
+	figure.AssignNames(figures, "flows", "runs", "claims", "ranking", "operations", "sensitivity", "jobs", "collectives", "losses", "pauses", "classes")
 	figure.AssignStyles(figures)
 	if err := cmp.Or(figure.WriteAll(folder, figures), r.writeTables(folder), r.writeTimelines(folder), folder.Write("index.html", r.writeHTML)); err != nil {
 		return nil, err
 	}
 	err := folder.RemoveStale()
-	if err == nil && len(figures)+len(r.Sensitivity) == 0 {
+	if err == nil && len(figures)+len(r.Sensitivity) == 0 && !slices.ContainsFunc(r.maps, (*fabricMap).HasRoots) {
 		err = ErrNothingToShow
 	}
 	return r, err
@@ -96,6 +98,7 @@ func (r *Report) analyse(files *source.Source) {
 			r.addStudy(s)
 		}
 	}
+	r.addDeadlocks()
 	r.addOtherModels(files)
 	warnings, failures := files.Problems()
 	r.Failures, r.Warnings = failures, slices.Concat(warnings, apart, study.StoredWarnings(r.Runs), r.Warnings)

@@ -47,13 +47,20 @@ func (t tidy) valuesOf(run *study.Run) (values []any) {
 // writeFlows measures the runs on its way, since it must not keep their flows.
 func (r *Report) writeFlows(folder *safe.Folder, measure func(func(*study.Run, []study.Flow))) error {
 	t := r.newTidy("run,cc,workload,src,dst,bytes,start_s,fct_s,slowdown,flow,repetition,priority,paused_s")
+	isMixed := slices.ContainsFunc(r.Runs, (*study.Run).IsMixed)
+	if isMixed {
+		t.header = append(t.header, "flow_scheme")
+	}
 	return folder.WriteCSV("flows.csv", t.header, func(table *safe.CSV) {
 		var row []any
 		measure(func(run *study.Run, flows []study.Flow) {
 			variables, scheme, workload, repetition := t.valuesOf(run), run.Scheme(), run.Var("workload"), run.Var("repetition")
 			for _, f := range flows {
 				row = append(row[:0], run.ID, scheme, workload, f.Src, f.Dst, f.Bytes, f.Start, f.FCT, safe.Rounded(f.Slowdown, 12), f.Number, repetition, f.Priority, f.Paused)
-				table.Row(append(row, variables...)...)
+				if row = append(row, variables...); isMixed {
+					row = append(row, f.Scheme)
+				}
+				table.Row(row...)
 			}
 		})
 	})
@@ -72,7 +79,7 @@ var runColumns = []criterion{
 	{id: "rtt_p99_s", measure: func(r *study.Run) float64 { return r.RTT.Percentile(99) }},
 	{id: "queue_p99_bytes", measure: func(r *study.Run) float64 { return r.Queue.Percentile(99) }},
 	{id: "peak_queue_bytes", measure: scalar("networkPeakQueue", 1)},
-	pauseFrames, drops,
+	pauseFrames, {id: "paused_s", measure: scalar("networkPausedTime", 1)}, pauseVictims, drops,
 	{id: "trims", measure: scalar("trims", 1)}, {id: "retransmissions", measure: scalar("retransmissions", 1)},
 	{id: "offered_load", measure: scalar("offeredLoad", 1)}, {id: "end_time_s", measure: scalar("endTime", 1)},
 	{id: "warnings", measure: func(r *study.Run) float64 { return float64(len(r.Warnings())) }},
@@ -148,6 +155,8 @@ func (r *Report) writeTables(folder *safe.Folder) error {
 		}
 		return rows
 	})
+	w.write("pauses.csv", strings.Split(pauseColumns, ","), r.pauseRows())
+	w.writeByRun("classes.csv", classColumns(), classRows)
 	w.writeByRun("jobs.csv", "run,cc,job,ranks,time_s,ideal_s,compute_s,exposed_s,messages,bytes", jobRows)
 	w.writeByRun("collectives.csv", "run,cc,job,kind,first_rank,ranks,bytes,start_s,time_s,bus_bytes_per_s", collectiveCells)
 	return w.err

@@ -26,6 +26,7 @@ type SizeClass struct{ Mean, P99 float64 }
 type Flow struct {
 	Src, Dst, Bytes, Start, FCT, Slowdown float64
 	Number, Priority, Paused              float64 // NaN if they were not recorded
+	Scheme                                string
 }
 
 // Bucket summarises the slowdowns of the finished flows in a range of sizes.
@@ -68,12 +69,13 @@ const (
 	number
 	priority
 	paused
+	scheme
 )
 
 var columnNames = []string{
 	"flowSrc:vector", "flowDst:vector", "flowBytes:vector", "flowFct:vector", "flowIdealFct:vector",
 	"operationKind:vector", "operationTime:vector", "operationIdealTime:vector",
-	"flowId:vector", "flowPriority:vector", "flowPausedTime:vector",
+	"flowId:vector", "flowPriority:vector", "flowPausedTime:vector", "flowScheme:vector",
 }
 
 // readVectors reads the run's own vectors, in a file that may hold other runs too.
@@ -112,16 +114,20 @@ func (l *loader) measure(r *Run, see func(*Run, []Flow)) {
 		return otherwise
 	}
 	neverPaused := math.NaN()
-	if r.Scalar("pauseFrames") == 0 {
+	if r.Scalar("pauseFrames") == 0 || r.Scalar("networkPausedTime") == 0 {
 		neverPaused = 0
 	}
 	for i := range flows {
 		flows[i] = Flow{
 			columns[src][i], columns[dst][i], columns[size][i], starts[size][i], columns[fct][i], columns[fct][i] / columns[idealFCT][i],
-			optional(number, i, math.NaN()), optional(priority, i, r.Scalar("defaultPriority")), optional(paused, i, neverPaused),
+			optional(number, i, math.NaN()), optional(priority, i, r.Scalar("defaultPriority")), optional(paused, i, neverPaused), r.Identity["scheme"],
+		}
+		if number := optional(scheme, i, math.NaN()); number >= 0 && number < float64(len(r.flowSchemes)) {
+			flows[i].Scheme = r.flowSchemes[int(number)]
 		}
 	}
 	see(r, flows)
+	r.findWorstVictims(flows)
 	if started := r.Scalar("flowsStarted"); len(flows) > 0 && float64(len(flows)) < started {
 		r.Incomplete = fmt.Sprintf("its vector file holds only %d of its %.0f flows", len(flows), started)
 	}
@@ -136,7 +142,8 @@ func (l *loader) measure(r *Run, see func(*Run, []Flow)) {
 	if r.hasSeries {
 		l.readSeries(r, flows)
 	}
-	r.Flows = l.summarise(slices.DeleteFunc(flows, func(f Flow) bool { return f.Start < l.Warmup }))
+	flows = slices.DeleteFunc(flows, func(f Flow) bool { return f.Start < l.Warmup })
+	r.Flows, r.Classes = l.summarise(flows), l.classesOf(flows)
 }
 
 func (o *Options) summarise(flows []Flow) FlowSummary {

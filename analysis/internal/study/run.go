@@ -34,6 +34,9 @@ type Run struct {
 	PortScalars map[string]map[string]float64 // by name and module: those that a port records only if they are above 0
 	RTT, Queue  stats.Histogram               // the second pools all switch ports
 	Flows       FlowSummary
+	Classes     []Class          // nil if all flows have one priority and one scheme
+	Ports       map[string]*Port // by name
+	PauseRoots  []*PauseRoot     // the longest first
 	Operations  []Operation
 	Jobs        []*Job
 	Series      []*Series
@@ -41,10 +44,11 @@ type Run struct {
 	SharedFor   float64 // for how long more than one flow sends, in a run of few flows
 	Fairness    float64 // the lowest Jain index over the phases; NaN if it cannot be told
 
-	controller string
-	early      []results.Scalar // that may be the controller's, before it is known
-	vectorFile string
-	hasSeries  bool
+	controller  string
+	early       []results.Scalar // that may be the controller's, before it is known
+	flowSchemes []string         // by the value of flowScheme
+	vectorFile  string
+	hasSeries   bool
 }
 
 // IsOurs reports whether the run comes from this project's models.
@@ -77,6 +81,9 @@ func (r *Run) SeriesKey() string {
 	}
 	return name
 }
+
+// IsMixed reports whether its flows have several schemes.
+func (r *Run) IsMixed() bool { return len(r.flowSchemes) > 1 }
 
 // Warnings returns what the simulator told of the run.
 func (r *Run) Warnings() (warnings []string) {
@@ -184,7 +191,7 @@ func (l *loader) runOf(header *results.Run) *Run {
 	if l.byID[key] == nil {
 		l.byID[key] = &Run{
 			Run: header, Scalars: map[string]float64{}, PortPeaks: map[string]float64{}, PortScalars: map[string]map[string]float64{},
-			Onset: math.NaN(), Fairness: math.NaN(),
+			Ports: map[string]*Port{}, Onset: math.NaN(), Fairness: math.NaN(),
 		}
 		l.runs = append(l.runs, l.byID[key])
 	}
@@ -248,6 +255,7 @@ func (r *Run) addScalar(s *results.Scalar) {
 		}
 		r.PortScalars[s.Name][s.Module] = s.Value
 	}
+	r.addFabricScalar(s)
 	if strings.HasPrefix(s.Name, "job") {
 		r.addJobScalar(s)
 	}

@@ -25,10 +25,12 @@ var Reductions = map[string]func([]float64) float64{
 
 // Query says what to measure.
 type Query struct {
-	Metrics []*Metric
-	Modules []string // patterns; none for all
-	Over    string   // one of Reductions; "" is the mean, with a warning
-	Warmup  float64
+	Metrics  []*Metric
+	Modules  []string // patterns; none for all
+	Over     string   // one of Reductions; "" is the mean, with a warning
+	Warmup   float64
+	Priority int    // only the flows of this class; 0 for all
+	Scheme   string // likewise
 	// KeepFlows keeps the values behind the first metric, for a CDF.
 	KeepFlows bool
 }
@@ -92,6 +94,11 @@ func (m *Measured) Runs() (runs []*study.Run) {
 }
 
 func (m *Measured) addFlows(s *Sample, flows []study.Flow) {
+	if m.Priority != 0 || m.Scheme != "" {
+		flows = slices.DeleteFunc(slices.Clone(flows), func(f study.Flow) bool {
+			return (m.Priority != 0 && f.Priority != float64(m.Priority)) || (m.Scheme != "" && f.Scheme != m.Scheme)
+		})
+	}
 	for i, metric := range m.Metrics {
 		if metric.IsOfFlows() {
 			values, unfinished := metric.pick(flows, m.Warmup)

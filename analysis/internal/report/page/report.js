@@ -1,5 +1,5 @@
 
-/** @type {{charts: Object<string, Chart>, files: Object<string, string>}} */
+/** @type {{charts: Object<string, Chart>, files: Object<string, string>, maps: FabricMap[]}} */
 const data = JSON.parse(document.getElementById("data").textContent);
 const boxes = [...document.querySelectorAll("input[data-scheme]")];
 
@@ -15,6 +15,8 @@ function partnersOf(view) {
 
 /** @type {View[]} */
 const views = [...document.querySelectorAll(".chart")].map((element) => new View(element, data.charts[element.dataset.chart], isShown, partnersOf));
+
+for (const element of document.querySelectorAll(".map")) startMap(element, data.maps[element.dataset.map]);
 
 function drawAll() {
   for (const view of views) view.draw();

@@ -30,13 +30,13 @@ type message struct {
 type Messages struct {
 	First               uint32 // the lowest number
 	rangeBits, openBits int
-	jobBits             int // the highest of a range tell the job, where there are several
+	jobBits             int // the highest of a range tell the job, where jobs differ in class or scheme
 	records             []atomic.Pointer[message]
 	// OnSent is called at each message's last ACK, on its host's thread. It may be nil.
 	OnSent func(flow uint32)
 }
 
-// MakeRoom gives each of some hosts its share of the numbers from First on.
+// MakeRoom gives each of some hosts its share of the numbers from First on, and a part of that to each of some jobs.
 func (ms *Messages) MakeRoom(hosts, jobs int) {
 	ms.jobBits = bits.Len(uint(jobs - 1))
 	ms.rangeBits = bits.Len(uint(int(traffic.MaxFlows-ms.First)/hosts)) - 1
@@ -54,7 +54,10 @@ func (ms *Messages) Has(id uint32) bool {
 	return id >= ms.First && int(id-ms.First)>>ms.rangeBits < len(ms.records)>>ms.openBits
 }
 
-// Job returns the job of a message, which may have ended.
+// Sender returns the host of a message, which may have ended.
+func (ms *Messages) Sender(id uint32) int32 { return int32((id - ms.First) >> ms.rangeBits) }
+
+// Job returns its job, or 0 if all share one part.
 func (ms *Messages) Job(id uint32) int {
 	return int((id - ms.First) >> (ms.rangeBits - ms.jobBits) & (1<<ms.jobBits - 1))
 }
@@ -132,7 +135,7 @@ func (h *Host) post(now units.Time, m *message) {
 	}
 	for m.id == 0 || ms.cell(m.id).Load() != nil {
 		drawnBits := ms.rangeBits - ms.jobBits
-		m.id = ms.First + uint32(h.id)<<ms.rangeBits + uint32(m.Job)<<drawnBits + h.drawn&(1<<drawnBits-1)
+		m.id = ms.First + uint32(h.id)<<ms.rangeBits + uint32(m.Job)&(1<<ms.jobBits-1)<<drawnBits + h.drawn&(1<<drawnBits-1)
 		h.drawn++
 	}
 	h.open++
