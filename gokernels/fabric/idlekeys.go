@@ -33,8 +33,8 @@ func (b *builder) warnOfIdleKeys() error {
 	for i, node := range b.Setup.Nodes {
 		if node.Kind == Switch {
 			c.check(specs, node.Params, c.switchRules(&b.queues.byNode[i]))
-		} else if v, _ := param.Resolve(hostSpecs, node.Params); len(node.Params) > 0 {
-			isPlain := !v.IsSet("drainRate") && !v.IsSet("stalls")
+		} else {
+			isPlain := !hasIntake(node.Params) && node.Params["drainRate"].Where+node.Params["stalls"].Where == "" // else a sweep may set them
 			c.check(hostSpecs, node.Params, []idleWhen{{isPlain, "receiveBuffer pauseQuanta pauseRefresh", "on a host without drainRate or stalls"}})
 		}
 	}

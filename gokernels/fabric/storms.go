@@ -34,13 +34,17 @@ func (b *switchBuilder) watchdog(node int) (c switching.WatchdogConfig, err erro
 	return c, err
 }
 
+func hasIntake(host param.Given) bool {
+	return host["drainRate"].Number > 0 || host["stalls"].Text != ""
+}
+
 // addIntakes gives a receive buffer to each NIC of a host that is slow or stalls.
 func (b *switchBuilder) addIntakes(node int) error {
 	setup := &b.Setup.Nodes[node]
-	v, _ := param.Resolve(HostModule().Params, setup.Params) // readTopology has checked them
-	if v.IsAuto("drainRate") && v.Text("stalls") == "" {
+	if !hasIntake(setup.Params) {
 		return nil
 	}
+	v, _ := param.Resolve(HostModule().Params, setup.Params) // readTopology has checked them
 	stalls, err := parseIntervals(v.Text("stalls"), "FROM", "UNTIL")
 	if err != nil {
 		return v.Errorf("stalls", "stalls: %w", err)

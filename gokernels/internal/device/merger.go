@@ -2,7 +2,6 @@ package device
 
 import (
 	"cmp"
-	"math"
 	"math/bits"
 	"slices"
 	"unsafe"
@@ -16,6 +15,8 @@ const (
 	few = 8
 	// patience is the moves for each arrival after which insertion gives way to a general sort.
 	patience = 16
+	// mostDealt keeps the number of slots within 16 bits. Arrays of that size need no bounds checks.
+	mostDealt = 1<<14 - 1
 )
 
 // Merger puts the arrivals of a node's links in one order. Its zero value is ready.
@@ -23,11 +24,18 @@ const (
 // It deals them into about twice as many slots of time as there are arrivals. That leaves
 // little to the comparisons, whose outcome a processor cannot predict.
 type Merger struct {
-	due    []int32   // ports
-	taken  []Arrival // link by link
-	starts []uint64  // of the slots, four to a word
-	merged []Arrival
+	due   []int32   // ports
+	taken []Arrival // link by link
+	table *dealTable
 }
+
+// dealTable is mostly never touched, and so takes little memory.
+type dealTable struct {
+	merged [1 << 16]Arrival
+	starts [1 << 14]uint64 // of the slots, four to a word
+}
+
+type slots = [1 << 16]uint16
 
 // Take removes from the links what arrives before end, and returns it in order, with the time of the next arrival.
 // heads has the time of each link's first frame, or units.Never, and is kept so. The result is valid until the next call.
@@ -51,7 +59,7 @@ func (m *Merger) Take(links []*Link, heads []units.Time, end units.Time) (arriva
 		next, last = min(next, heads[port]), max(last, m.taken[len(m.taken)-1].Key)
 	}
 	if arrivals = m.taken; ports > 1 {
-		if len(arrivals) > few && len(arrivals) <= math.MaxUint16 {
+		if len(arrivals) > few && len(arrivals) <= mostDealt {
 			arrivals = m.deal(first, last)
 		}
 		finishSorting(arrivals)
@@ -64,22 +72,24 @@ func (m *Merger) deal(first, last tournament.Key) []Arrival {
 	count := len(m.taken)
 	shift := uint(max(0, bits.Len64(uint64(last-first))-bits.Len(uint(2*count))))
 	words := int((last-first)>>shift)/4 + 1
-	m.starts = slices.Grow(m.starts[:0], words)[:words]
-	clear(m.starts)
-	starts := unsafe.Slice((*uint16)(unsafe.Pointer(&m.starts[0])), 4*words)
+	if m.table == nil {
+		m.table = new(dealTable)
+	}
+	clear(m.table.starts[:words])
+	starts := (*slots)(unsafe.Pointer(&m.table.starts))
 	countSlots(shift, starts, m.taken, first)
-	addUp(m.starts)
-	m.merged = slices.Grow(m.merged[:0], count)[:count]
-	fillSlots(shift, &m.merged, starts, m.taken, first)
-	return m.merged
+	addUp(m.table.starts[:words])
+	fillSlots(shift, &m.table.merged, starts, m.taken, first)
+	return m.table.merged[:count]
 }
 
 // The loops that every frame passes are not inlined, since alone they keep their values in registers.
 
 //go:noinline
-func countSlots(shift uint, sizes []uint16, frames []Arrival, first tournament.Key) {
+func countSlots(shift uint, sizes *slots, frames []Arrival, first tournament.Key) {
+	_ = sizes[0] // one check for nil
 	for _, a := range frames {
-		sizes[(a.Key-first)>>(shift&63)]++
+		sizes[uint16((a.Key-first)>>(shift&63))]++
 	}
 }
 
@@ -97,10 +107,10 @@ func addUp(words []uint64) {
 }
 
 //go:noinline
-func fillSlots(shift uint, merged *[]Arrival, starts []uint16, frames []Arrival, first tournament.Key) {
-	to := *merged
+func fillSlots(shift uint, to *[1 << 16]Arrival, starts *slots, frames []Arrival, first tournament.Key) {
+	_, _ = to[0], starts[0]
 	for _, a := range frames {
-		start := &starts[(a.Key-first)>>(shift&63)]
+		start := &starts[uint16((a.Key-first)>>(shift&63))]
 		place := *start
 		*start = place + 1
 		to[place] = a

@@ -9,6 +9,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/egress"
 	"github.com/fncc-sim/fncc/gokernels/internal/random"
+	"github.com/fncc-sim/fncc/gokernels/telemetry"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
@@ -30,7 +31,8 @@ type schemeParts struct {
 	inspects  bool
 	isLocal   bool
 	hopID     uint32
-	only      *schemePart      // nil if there are several
+	stamper   cc.Stamper       // of the only part; nil if there are several
+	slots     int              // likewise
 	byService [][8]*schemePart // by scheme and class
 }
 
@@ -46,19 +48,39 @@ func (t *schemeParts) of(service device.Service) *schemePart {
 }
 
 func (s *Switch) stamp(now units.Time, p *egress.Port, packet *device.Packet) {
-	part, in, out := s.parts.only, &s.ports[packet.Ingress].Port.Port, &p.Port.Port
-	if part == nil {
-		if part = s.parts.of(packet.Service); part.stamped&(1<<packet.Kind) == 0 {
-			return
-		}
-		in, out = part.ports[packet.Ingress], part.ports[p.Index]
+	if s.parts.stamper == nil {
+		s.stampByService(now, p, packet)
+		return
 	}
-	record := part.stamper.Stamp(now, in, out)
-	hop := s.parts.hopID + uint32(packet.Ingress)<<12 + uint32(p.Index)
-	if stack := &packet.Telemetry; !stack.Push(part.profile.Slots, hop, record) && part.profile.Scheme.LargestRecordOnly {
-		stack.Records[0] = max(stack.Records[0], record)
+	record := s.parts.stamper.Stamp(now, &s.ports[packet.Ingress].Port.Port, &p.Port.Port)
+	if !packet.Telemetry.Push(s.parts.slots, s.hopOf(p, packet), record) {
+		s.keepLargest(packet, record)
 	}
 	packet.Flags |= device.Rewritten
+}
+
+//go:noinline
+func (s *Switch) stampByService(now units.Time, p *egress.Port, packet *device.Packet) {
+	if part := s.parts.of(packet.Service); part.stamped&(1<<packet.Kind) != 0 {
+		record := part.stamper.Stamp(now, part.ports[packet.Ingress], part.ports[p.Index])
+		if !packet.Telemetry.Push(part.profile.Slots, s.hopOf(p, packet), record) {
+			s.keepLargest(packet, record)
+		}
+		packet.Flags |= device.Rewritten
+	}
+}
+
+func (s *Switch) hopOf(p *egress.Port, packet *device.Packet) uint32 {
+	return s.parts.hopID + uint32(packet.Ingress)<<12 + uint32(p.Index)
+}
+
+// keepLargest is for a record that has found no free slot.
+//
+//go:noinline
+func (s *Switch) keepLargest(packet *device.Packet, record telemetry.Record) {
+	if s.Shared.Schemes[packet.Scheme].Scheme.LargestRecordOnly {
+		packet.Telemetry.Records[0] = max(packet.Telemetry.Records[0], record)
+	}
 }
 
 // startSchemes gives each scheme one part, or with byClass one for each of its classes.
@@ -83,7 +105,8 @@ func (s *Switch) startSchemes(byClass bool) (err error) {
 		}
 	}
 	if len(s.Shared.Schemes) == 1 && !byClass {
-		s.parts.only = s.parts.of(device.Service{})
+		only := s.parts.of(device.Service{})
+		s.parts.stamper, s.parts.slots = only.stamper, only.profile.Slots
 	}
 	return err
 }
