@@ -145,7 +145,6 @@ func outcomes(t *testing.T, dir string) map[string]outcome {
 		require.NoError(t, results.ReadFile(path, results.Handler{
 			Scalar: func(s *results.Scalar) { runs[name][s.Module+" "+s.Name] = fmt.Sprint(s.Value) },
 			Statistic: func(s *results.Statistic) {
-				s.Fields["stddev"] = float64(float32(s.Fields["stddev"])) // each back end derives it, with its own rounding
 				runs[name][s.Module+" "+s.Name] = fmt.Sprint(s.Fields, s.Bins, s.Attributes)
 			},
 			Vector: func(v *results.Vector) func(results.Sample) {

@@ -144,6 +144,13 @@ func TestTheGuidesSchemeInItsOwnModule(t *testing.T) {
 	run(t, dir, "./least-sim", "-f", "study/ini/multipath.ini", "-r", "0", `--**.scheme="nscc"`, `--**.balancer="least"`, "--result-dir", dir+"/balanced")
 	assert.NotEqual(t, "0", only(t, dir+"/balanced", " packetsOutOfOrder"))
 
+	for name, text := range snippets(t, "docs/lossless.md") {
+		write(t, filepath.Join(dir, name), text)
+	}
+	runWith(t, offline(t), dir, "go", "test", "./reverie")
+	runWith(t, offline(t), dir, "go", "run", "./reverie", "-f", "study/ini/lossless.ini", "-r", "4", `--**.bufferPolicy="reverie"`, "--**.reverie.gamma=0.9", "--result-dir", dir+"/reverie")
+	assert.NotEqual(t, "0", only(t, dir+"/reverie", " pauseFrames"))
+
 	t.Run("under opp_run", func(t *testing.T) {
 		oppRun := opp(t, "opp_run")
 		require.NoError(t, os.Symlink(root+"/lib", dir+"/study/lib"))

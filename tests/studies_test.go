@@ -43,7 +43,7 @@ func (s *study) run(t *testing.T, program string, args ...string) *studyRun {
 		write(t, filepath.Join(filepath.Dir(ini), name), text)
 	}
 	r := &studyRun{dir: t.TempDir(), scalars: map[string]float64{}, sums: map[string]float64{}, vectors: map[string][]float64{}}
-	said, err := command(root, program, append([]string{"-f", ini, "--result-dir=" + r.dir}, args...)...).CombinedOutput()
+	said, err := command(root, program, append([]string{"-f", ini, "--result-dir=" + r.dir, "--seed-set=" + s.keys["seed-set"]}, args...)...).CombinedOutput()
 	r.said, r.failed = string(said), err != nil
 	files, _ := filepath.Glob(r.dir + "/*.[sv][ce][ac]")
 	for _, file := range files {
@@ -126,6 +126,8 @@ func (s *study) checkLosses(t *testing.T, r *studyRun) {
 	// Only selective recovery is told of each trim, and go-back-N discards what is out of order.
 	// IRN's short timeout is meant to guess, and a warning tells when it was wrong.
 	lost := r.scalars["packetsDropped"] > 0 || (r.scalars["trims"] > 0 && s.recovery != "selective") || (r.scalars["packetsOutOfOrder"] > 0 && s.recovery == "goBackN")
+	// Without PFC a stall may outlast the timeout, and a sender cannot tell it from a loss.
+	lost = lost || (s.stalledFor > 0 && s.queues != "fixed" && s.queues != "dynamic")
 	if !lost && (s.recovery != "irn" || !strings.Contains(r.said, "irnShortTimeout")) {
 		assert.Zero(t, r.scalars["timeouts"], "no timeout without a loss")
 	}

@@ -119,6 +119,9 @@ func (s *study) drawParts() {
 			s.keys["**."+s.scheme+"."+key] = value
 		}
 	}
+	if slices.Contains([]string{"collective", "model", "goal"}, s.traffic) { // it gives each small message of a chain the time of 80 frames
+		delete(s.keys, "**.expresspass.shortStart")
+	}
 	if s.IntN(2) == 0 {
 		s.set("**.balancer", pick(s, registry.Balancers()...).Name)
 	}
@@ -199,7 +202,7 @@ func (s *study) drawTraffic() {
 	kB := pick(s, 1, 20, 100, 400)
 	switch s.traffic {
 	case "lone": // long enough that its start does not count
-		s.set("**.flows.list", fmt.Sprintf("0 %d %.0fB 0s", s.hosts-1, min(60e6, 40*s.roundTrip()*s.gbps*1e9/8)))
+		s.set("**.flows.list", fmt.Sprintf("0 %d %.0fB 0s", s.hosts-1, min(120e6, 40*s.roundTrip()*s.gbps*1e9/8)))
 	case "two flows":
 		s.set("**.flows.list", fmt.Sprintf("0 %d 12kB 0s; %[1]d 1 5kB 0s", s.hosts-1))
 	case "list":

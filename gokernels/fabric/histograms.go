@@ -26,6 +26,8 @@ func (h *Histogram) StandardDeviation() float64 {
 		return math.NaN()
 	case h.Min == h.Max:
 		return 0
+	case !h.Weighted:
+		return math.Sqrt(max(0, (h.SquareSum-h.Sum*h.Sum/h.Weight)/(h.Weight-1)))
 	}
 	return math.Sqrt(max(0, (float64(h.Weight*h.SquareSum)-float64(h.Sum*h.Sum))/(float64(h.Weight*h.Weight)-h.SquareWeight)))
 }

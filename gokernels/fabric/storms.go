@@ -38,6 +38,20 @@ func hasIntake(host param.Given) bool {
 	return host["drainRate"].Number > 0 || host["stalls"].Text != ""
 }
 
+// intakeWait returns the longest that a slow receiver takes to empty its buffer, where no headroom enlarges that.
+func (b *builder) intakeWait() (longest units.Time) {
+	for _, node := range b.Setup.Nodes {
+		if rate := units.BitRate(node.Params["drainRate"].Number); rate > 0 {
+			size := units.Bytes(node.Params["receiveBuffer"].Number)
+			if size <= 0 {
+				size = usualReceiveBuffer
+			}
+			longest = max(longest, rate.TimeFor(size*5/4)) // a small frame's gap adds up to a quarter
+		}
+	}
+	return longest
+}
+
 // addIntakes gives a receive buffer to each NIC of a host that is slow or stalls.
 func (b *switchBuilder) addIntakes(node int) error {
 	setup := &b.Setup.Nodes[node]

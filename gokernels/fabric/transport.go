@@ -104,6 +104,9 @@ func (b *builder) setTimeouts(p *profile) error {
 			long = rtt + units.Time(p.extent.Switches+1)*data + headers
 		}
 	}
+	if lossy {
+		long += b.intakeWait()
+	}
 	if long = min(long, usualTimeout); long <= rtt {
 		long = 4 * rtt
 	}

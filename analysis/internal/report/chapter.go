@@ -93,7 +93,10 @@ func (r *Report) addDetails(s *Section) {
 	for _, c := range g.Cells {
 		timelines = append(timelines, traceFigures(c.Runs[0])...)
 	}
-	statistics := slices.Concat(r.slowdownFigures(g), operationFigures(g), distributionFigures(g), []*figure.Figure{classFigure(g)}, barFigures(g, pauseCriteria(g)))
+	statistics := slices.Concat(r.slowdownFigures(g), operationFigures(g), distributionFigures(g), []*figure.Figure{classFigure(g)})
+	if len(g.Cells) > 1 && len(g.Cells) <= maxCurves {
+		statistics = append(statistics, barFigures(g, pauseCriteria(g))...)
+	}
 	if jobs := jobCriteria(g); len(jobs) > 0 {
 		s.Jobs, statistics = r.jobDetails(g, s.Title), append(barFigures(g, jobs), statistics...)
 	} else if comparesBalancers(g) {

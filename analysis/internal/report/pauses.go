@@ -57,11 +57,11 @@ func finding(run *study.Run, root *study.PauseRoot) string {
 	case "deadlock":
 		subject = fmt.Sprintf("A deadlock of %d ports, which %s closed at %s", len(root.Cycle), root.Port, duration(root.Formed))
 		if root.Trigger != "" {
-			subject += " after pauses from " + root.Trigger
+			subject += " after pauses that began at " + root.Trigger
 		}
 		subject += ", stood for " + duration(root.Lasted)
 		if root.Times > 1 {
-			subject += fmt.Sprintf(" over %d times", root.Times)
+			subject += fmt.Sprintf(" in %d spells", root.Times)
 		}
 		subject += " and"
 	}

@@ -10,7 +10,8 @@ const mapShades = ["#fdd49e", "#fdbb84", "#fc8d59", "#e34a33", "#a50f15"];
 /** A link within a tier bends, so that it misses the nodes between its ends. @param {FabricMap} map @param {number} half @returns {{path: string, x: number, y: number}} */
 function halfOf(map, half) {
   const ends = map.links[half >> 1], from = map.nodes[ends[half & 1]], to = map.nodes[ends[1 - (half & 1)]];
-  const x = (from.x + to.x) / 2, rise = from.y === to.y && Math.abs(ends[0] - ends[1]) > 1 ? Math.min(26, Math.abs(from.x - to.x) / 6) : 0;
+  const isBlocked = from.y === to.y && map.nodes.some((node) => node.y === to.y && (node.x - from.x) * (node.x - to.x) < 0);
+  const x = (from.x + to.x) / 2, rise = isBlocked ? Math.min(26, Math.abs(from.x - to.x) / 6) : 0;
   const y = (from.y + to.y) / 2 - rise;
   return { path: `M${from.x} ${from.y}Q${(from.x + x) / 2} ${rise ? y : (from.y + y) / 2} ${x} ${y}`, x: (2 * from.x + x) / 3, y: (2 * from.y + y) / 3 };
 }
@@ -40,9 +41,12 @@ function drawMap(element, map) {
   for (const half of [...values.keys()].sort((a, b) => tree.has(a) - tree.has(b) || values[a] - values[b])) {
     const d = halfOf(map, half).path, shade = mapShades[Math.min(mapShades.length - 1, Math.floor(mapShades.length * values[half] / top))];
     if (tree.has(half)) addShape(svg, "path", { d, stroke: "#12408a", "stroke-width": 5.5, fill: "none", class: "tree" });
-    const line = addShape(svg, "path", { d, stroke: values[half] > 0 ? shade : "#d4d4d4", "stroke-width": values[half] > 0 ? 2.5 : 1, fill: "none", opacity: root && !tree.has(half) ? 0.55 : 1 });
+    const line = addShape(svg, "path", { d, stroke: values[half] > 0 ? shade : "#c4c4c4", "stroke-width": values[half] > 0 ? 2.5 : 1, fill: "none", opacity: root && !tree.has(half) && values[half] > 0 ? 0.55 : 1 });
     const ends = map.links[half >> 1];
     addShape(line, "title", {}, `${map.labels[half] || "another model's port"}, towards ${map.nodes[ends[1 - (half & 1)]].name}: ${values[half]} ${unit}`);
+  }
+  for (const half of tree) { // the rest of its link, so that the tree hangs together
+    if (!tree.has(half ^ 1)) addShape(svg, "path", { d: halfOf(map, half ^ 1).path, stroke: "#12408a", "stroke-width": 1.2, fill: "none", "pointer-events": "none" });
   }
   drawNodes(svg, map);
   if (root && root.half >= 0) {
