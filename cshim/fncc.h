@@ -132,7 +132,7 @@ enum {
     FNCC_DROP_LINK_LOSS = 1,
     FNCC_DROP_LINK_DOWN = 2,
     FNCC_DROP_NO_ROUTE = 3,
-    FNCC_DROP_REFUSED = 4, /* a scheme's control packet, by its own queue discipline */
+    FNCC_DROP_REFUSED = 4,  /* a scheme's control packet, by its own queue discipline */
     FNCC_DROP_CONSUMED = 5, /* a balancer's message that has reached its switch */
     FNCC_DROP_WATCHDOG = 6
 };

@@ -71,7 +71,7 @@ func TestWeightsShareAPortInBytes(t *testing.T) {
 	r := runFabric(t, "Star", noControl+`**.classWeights = "1:14 2:14 3:15 4:15 5:14 6:14"|`+endless("priority=1", "priority=2", "priority=3", "priority=4", "priority=5", "priority=6"))
 	assert.InDeltaSlice(t, []float64{14. / 86, 14. / 86, 15. / 86, 15. / 86, 14. / 86, 14. / 86}, r.shares(), 0.001)
 
-	r = runFabric(t, "Star", noControl+`**.classWeights = "3:1 4:3"|**.strictClasses = "5"|*.host[3].eth[0].nicRate = 20Gbps|`+endless("priority=3", "priority=4", "priority=5"))
+	r = runFabric(t, "Star", noControl+`**.classWeights = "3: 1; 4: 3"|**.strictClasses = "5"|*.host[3].eth[0].nicRate = 20Gbps|`+endless("priority=3", "priority=4", "priority=5"))
 	assert.InDeltaSlice(t, []float64{0.2, 0.6, 0.2}, r.shares(), 0.002)
 	assert.Less(t, r.of("switch.eth[0]", "peakQueue5").Value, 2*1518.0, "a strict class waits for one frame at most")
 }
@@ -146,6 +146,11 @@ func TestSourcesHaveTheirOwnClassSchemeAndDraws(t *testing.T) {
 	require.Len(t, r.Flows, 60)
 	assert.False(t, slices.ContainsFunc(r.Flows, func(f engine.Flow) bool { return f.Src > 2 || f.Dst < 6 }))
 	assert.Equal(t, "fncc dcqcn", attribute(r.of("controller", "schemes"), "names"))
+}
+
+func TestASourceThatIsOffBringsNoScheme(t *testing.T) {
+	const keys = `*.k = 4|**.permutation.bytes = 300kB|**.incast.bytes = 50kB|`
+	assert.Equal(t, runFabric(t, "FatTree", keys).Flows, runFabric(t, "FatTree", keys+`**.poisson2.load = 0|**.poisson2.scheme = "nscc"|**.job.scheme = "homa"`).Flows)
 }
 
 func TestAKeyForTheControllerSetsNoSource(t *testing.T) {

@@ -83,7 +83,7 @@ func quantile(sorted []float64, q float64) float64 {
 func meanOfThree(t *testing.T, v []float64) (mean, half float64) {
 	require.Len(t, v, 3)
 	mean = (v[0] + v[1] + v[2]) / 3
-	return mean, 4.302652729749 * math.Sqrt((math.Pow(v[0]-mean, 2)+math.Pow(v[1]-mean, 2)+math.Pow(v[2]-mean, 2))/2/3)
+	return mean, 4.302652729749 * math.Hypot(math.Hypot(v[0]-mean, v[1]-mean), v[2]-mean) / math.Sqrt(2*3)
 }
 
 // shareUpTo adds up the bins that lie wholly at or below a value. Those of under 128 B hold one value each.

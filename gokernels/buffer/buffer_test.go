@@ -73,7 +73,7 @@ func TestABMLetsAFlowsFirstBDPIn(t *testing.T) {
 // The expected values are measured with switch-mmu.cc of inet-tub/ns3-datacenter at 6ddb4a40, which got the same frames at the same times.
 // One port is overloaded for 1 ms. Two more ports join, one of them with two classes, and the lengths are read 0.2 and 1 ms later.
 func TestPoliciesAgreeWithNs3Datacenter(t *testing.T) {
-	queues := []buffertest.Queue{{0, 3}, {1, 3}, {2, 3}, {2, 4}}
+	queues := []buffertest.Queue{{Class: 3}, {Port: 1, Class: 3}, {Port: 2, Class: 3}, {Port: 2, Class: 4}}
 	for _, peer := range []struct {
 		policy  buffer.Policy
 		lengths [2][4]float64

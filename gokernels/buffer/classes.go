@@ -8,10 +8,12 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/param"
 )
 
+var separators = strings.NewReplacer(": ", ":", ",", " ", ";", " ")
+
 // ByClass reads a list such as "3:1 4:3", and calls set for each class with the text of its value.
 func ByClass(text string, set func(class uint8, value string) error) error {
 	var seen [Classes - 1]bool
-	for item := range strings.FieldsSeq(strings.ReplaceAll(text, ",", " ")) {
+	for item := range strings.FieldsSeq(separators.Replace(text)) {
 		name, value, found := strings.Cut(item, ":")
 		class, err := strconv.ParseUint(name, 10, 8)
 		switch {

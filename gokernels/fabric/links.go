@@ -101,8 +101,9 @@ func parseIntervals(text, fromName, untilName string) (intervals [][2]units.Time
 		if !isRange {
 			return nil, fmt.Errorf(`%q is not "%s..%s" or "%[2]s.."`, item, fromName, untilName)
 		}
-		from, until := units.Time(0), units.Never
-		if from, err = traffic.ParseTime(fromText); err == nil && untilText != "" {
+		from, err := traffic.ParseTime(fromText)
+		until := units.Never
+		if err == nil && untilText != "" {
 			until, err = traffic.ParseTime(untilText)
 		}
 		if err != nil {

@@ -46,15 +46,20 @@ func (b *builder) forEach(step func(*profile) error) func() error {
 	}
 }
 
-// namedSchemes returns the values that name a scheme: the controller's first, and then those of the sources and the flow list.
-func namedSchemes(params map[string]param.Given) []param.Value {
+// isOn reports whether a source has been given something to send.
+func isOn(source param.Given) bool {
+	return source["load"].Number+source["bytes"].Number+source["layers"].Number > 0 || source["list"].Text+source["file"].Text != ""
+}
+
+// namedSchemes returns the values that name a scheme: the controller's first, and then those of some sources and of the flow list.
+func namedSchemes(params map[string]param.Given, counts func(source param.Given) bool) []param.Value {
 	controller, isSet := params[""]["scheme"]
 	if !isSet {
 		controller.Text = usualScheme
 	}
 	named := []param.Value{controller}
 	for _, m := range TrafficModules() {
-		if value := params[m.Name]["scheme"]; value.Text != "" {
+		if value := params[m.Name]["scheme"]; value.Text != "" && counts(params[m.Name]) {
 			named = append(named, value)
 		}
 	}
@@ -69,7 +74,7 @@ func namedSchemes(params map[string]param.Given) []param.Value {
 // its controller and its traffic sources.
 func PartsInUse(params map[string]param.Given, registry *cc.Registry) []string {
 	names := []string{params[""]["bufferPolicy"].Text}
-	for _, value := range namedSchemes(params) {
+	for _, value := range namedSchemes(params, func(param.Given) bool { return true }) {
 		scheme, _ := registry.Lookup(value.Text) // New reports an unknown one
 		names = append(names, value.Text, BalancerName(params[""]["balancer"].Text, scheme))
 	}
@@ -87,7 +92,7 @@ func OwnKeyOnly() []string {
 }
 
 func (b *builder) findSchemes() error {
-	for _, value := range namedSchemes(b.Setup.Params) {
+	for _, value := range namedSchemes(b.Setup.Params, isOn) {
 		scheme, err := b.registry.Lookup(value.Text)
 		switch {
 		case err != nil:

@@ -3,6 +3,7 @@ package fabric
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/units"
@@ -69,7 +70,7 @@ func (b *builder) chooseLossless(q *queuePolicy) (err error) {
 	v := q.values
 	switch {
 	case q.pfc == "off":
-	case v.Text("losslessClasses") != "":
+	case strings.Trim(v.Text("losslessClasses"), " \t,") != "":
 		q.lossless, err = readClasses(v, "losslessClasses", 1)
 	case v.IsSet("pfc"):
 		q.lossless = b.priorities

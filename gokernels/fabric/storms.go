@@ -3,6 +3,7 @@ package fabric
 import (
 	"cmp"
 	"fmt"
+	"math/bits"
 	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/internal/device/nic"
@@ -78,10 +79,7 @@ func (b *switchBuilder) addIntakes(node int) error {
 	for i, port := range setup.Ports {
 		end := route.End{Node: int32(node), Port: int32(i)}
 		c := nic.IntakeConfig{Rate: units.BitRate(v.FloatOr("drainRate", float64(port.Rate))), Stalls: stalls, Lossless: b.queues.byNode[port.Peer].lossless, Timing: timing}
-		var headroom units.Bytes
-		if c.Lossless != 0 {
-			headroom = b.headroom(end, min(b.graph.Link(end).Rate, cmp.Or(b.nicRates[end], port.Rate)))
-		}
+		headroom := units.Bytes(bits.OnesCount8(c.Lossless&b.priorities)) * b.headroom(end, min(b.graph.Link(end).Rate, cmp.Or(b.nicRates[end], port.Rate)))
 		least := headroom + 3*b.largest
 		if c.Size = v.SizeOr("receiveBuffer", max(usualReceiveBuffer, 2*headroom+3*b.largest)); c.Size < least {
 			return v.Errorf("receiveBuffer", "receiveBuffer = %v is less than the %v that %s needs for three frames and the headroom of its link", c.Size, least, setup.Name)

@@ -57,9 +57,9 @@ func (r *Run) port(module string) *Port {
 func (r *Run) addFabricScalar(s *results.Scalar) {
 	switch link, isPort := s.Attributes["link"]; {
 	case s.Name == "pausedTime" && isPort:
-		p, rate := r.port(s.Module), ""
-		p.Peer, rate, _ = strings.Cut(link, " ")
-		p.Rate, p.Paused = numberIn(rate), s.Value
+		peer, rate, _ := strings.Cut(link, " ")
+		p := r.port(s.Module)
+		p.Peer, p.Rate, p.Paused = peer, numberIn(rate), s.Value
 	case s.Name == "bytesSent", s.Name == "nicBytesSent":
 		r.port(s.Module).Sent, r.port(s.Module).IsHost = s.Value, s.Name == "nicBytesSent"
 	case s.Name == "peakQueue":

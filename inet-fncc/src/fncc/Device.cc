@@ -164,12 +164,14 @@ void Device::report(const fncc_notice &notice)
             delete reclaim(notice.id);
             break;
         }
-        static const std::pair<const char *, PacketDropReason> causes[] = {{"the buffer is full", QUEUE_OVERFLOW},
-                                                                           {"the link lost it", INCORRECTLY_RECEIVED},
-                                                                           {"the link is down", INTERFACE_DOWN},
-                                                                           {"there is no route", NO_ROUTE_FOUND},
-                                                                           {"the scheme refuses it", CONGESTION},
-{"it has arrived", OTHER_PACKET_DROP}, {"the watchdog has declared a storm", OTHER_PACKET_DROP}};
+        static const std::pair<const char *, PacketDropReason> causes[] = {
+            {"the buffer is full", QUEUE_OVERFLOW},
+            {"the link lost it", INCORRECTLY_RECEIVED},
+            {"the link is down", INTERFACE_DOWN},
+            {"there is no route", NO_ROUTE_FOUND},
+            {"the scheme refuses it", CONGESTION},
+            {"it has arrived", OTHER_PACKET_DROP},
+            {"the watchdog has declared a storm", OTHER_PACKET_DROP}};
         EV_WARN << "Dropping a frame from port " << notice.port << ": " << causes[notice.detail].first << "\n";
         if (notice.id != 0) {
             std::unique_ptr<Packet> packet(reclaim(notice.id));

@@ -29,7 +29,8 @@ void addValue(const cPar &parameter, pb::Parameters &parameters)
     // A default of ours is no place for a user to look.
     std::string where = parameter.getSourceLocation();
     if (where.find("fncc/base/") == std::string::npos && where.find("fncc/schemes/") == std::string::npos &&
-        where.find("fncc/balancers/") == std::string::npos && where.find("fncc/traffic/") == std::string::npos && where.find("fncc/buffers/") == std::string::npos)
+        where.find("fncc/balancers/") == std::string::npos && where.find("fncc/traffic/") == std::string::npos &&
+        where.find("fncc/buffers/") == std::string::npos)
         value.set_where(where);
     value.set_dir(opp_nulltoempty(parameter.getBaseDirectory()));
 }
@@ -187,8 +188,10 @@ bool isMeantForController(const cComponent *source, const std::string &name)
     const auto &names = GoLibrary::get().modules.own_key_only();
     if (std::find(names.begin(), names.end(), source->getName() + ("." + name)) == names.end())
         return false;
-    const char *key = getEnvir()->getConfigEx()->getParameterEntry(source->getFullPath().c_str(), name.c_str(), true).getKey();
-    return key != nullptr && cPatternMatcher(key, true, true, true).matches((source->getParentModule()->getFullPath() + "." + name).c_str());
+    const char *key =
+        getEnvir()->getConfigEx()->getParameterEntry(source->getFullPath().c_str(), name.c_str(), true).getKey();
+    return key != nullptr && cPatternMatcher(key, true, true, true)
+                                 .matches((source->getParentModule()->getFullPath() + "." + name).c_str());
 }
 
 std::set<std::string> namedSchemes(cModule *controller)

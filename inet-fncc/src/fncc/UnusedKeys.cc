@@ -39,22 +39,32 @@ Owners findOwners()
     return owners;
 }
 
+// Returns the components whose parameter of some name the key matches, and is meant for.
+std::vector<const cComponent *> ownersFor(const std::string &key, const std::string &name, const Owners &owners)
+{
+    std::vector<const cComponent *> matching;
+    cPatternMatcher pattern(key.c_str(), true, true, true);
+    auto matches = [&](const cComponent *component) {
+        return pattern.matches((component->getFullPath() + "." + name).c_str());
+    };
+    if (auto found = owners.find(name); found != owners.end())
+        for (const cComponent *component : found->second)
+            if (matches(component) && !(isMeantForController(component, name) && matches(component->getParentModule())))
+                matching.push_back(component);
+    return matching;
+}
+
 // Returns the place that fixes a parameter which the key matches, if none that it matches is open.
 std::string fixedAt(const std::string &key, const Owners &owners)
 {
     std::string name = key.substr(key.rfind('.') + 1), where;
-    cPatternMatcher pattern(key.c_str(), true, true, true);
-    if (auto found = owners.find(name); found != owners.end())
-        for (const cComponent *component : found->second) {
-            std::string path = component->getFullPath();
-            if (!pattern.matches((path + "." + name).c_str()) ||
-                (isMeantForController(component, name) && pattern.matches((component->getParentModule()->getFullPath() + "." + name).c_str())))
-                continue;
-            where = component->par(name.c_str()).getSourceLocation();
-            const char *value = getEnvir()->getConfigEx()->getParameterValue(path.c_str(), name.c_str(), true);
-            if (where.find(".ned:") == std::string::npos || opp_strcmp(value, "default") == 0)
-                return "";
-        }
+    for (const cComponent *component : ownersFor(key, name, owners)) {
+        where = component->par(name.c_str()).getSourceLocation();
+        const char *value =
+            getEnvir()->getConfigEx()->getParameterValue(component->getFullPath().c_str(), name.c_str(), true);
+        if (where.find(".ned:") == std::string::npos || opp_strcmp(value, "default") == 0)
+            return "";
+    }
     return where;
 }
 
@@ -62,33 +72,22 @@ std::string fixedAt(const std::string &key, const Owners &owners)
 std::string shadowedAt(const std::string &key, const char *value, const Owners &owners)
 {
     std::string name = key.substr(key.rfind('.') + 1), where;
-    cPatternMatcher pattern(key.c_str(), true, true, true);
-    if (auto found = owners.find(name); found != owners.end())
-        for (const cComponent *component : found->second) {
-            std::string path = component->getFullPath();
-            if (!pattern.matches((path + "." + name).c_str()) ||
-                (isMeantForController(component, name) && pattern.matches((component->getParentModule()->getFullPath() + "." + name).c_str())))
-                continue;
-            const auto &first = getEnvir()->getConfigEx()->getParameterEntry(path.c_str(), name.c_str(), true);
-            if (opp_strcmp(first.getValue(), value) == 0)
-                return "";
-            if (where.empty())
-                where = first.getSourceLocation().str();
-        }
+    for (const cComponent *component : ownersFor(key, name, owners)) {
+        const auto &first =
+            getEnvir()->getConfigEx()->getParameterEntry(component->getFullPath().c_str(), name.c_str(), true);
+        if (opp_strcmp(first.getValue(), value) == 0)
+            return "";
+        if (where.empty())
+            where = first.getSourceLocation().str();
+    }
     return where;
 }
 
 bool matchesParameter(const std::string &key, const Owners &owners)
 {
     std::string name = key.substr(key.rfind('.') + 1);
-    if (name == "typename" || name.find_first_of("*?{") != std::string::npos)
-        return true;
-    cPatternMatcher pattern(key.c_str(), true, true, true);
-    if (auto found = owners.find(name); found != owners.end())
-        for (const cComponent *component : found->second)
-            if (pattern.matches((component->getFullPath() + "." + name).c_str()))
-                return true;
-    return false;
+    return name == "typename" || name.find_first_of("*?{") != std::string::npos ||
+           !ownersFor(key, name, owners).empty();
 }
 
 // Returns the schemes and balancers that the key would match, if the run used them.

@@ -107,9 +107,10 @@ func (r *aicbReader) divide(policyName string, model, expert int) error {
 		return fmt.Errorf("ep %d does not divide the %d data-parallel ranks", expert, data)
 	}
 	modelStride, dataStride := 1, model
-	if r.policy.layout == dataFirst {
+	switch r.policy.layout {
+	case dataFirst:
 		modelStride, dataStride = data, 1
-	} else if r.policy.layout == oneGroup {
+	case oneGroup:
 		model = ranks
 	}
 	r.model, r.data = r.family(model, modelStride), r.family(data, dataStride)

@@ -10,7 +10,7 @@ import (
 type IntakeConfig struct {
 	Rate   units.BitRate   // counted as on the wire
 	Stalls [][2]units.Time // from and until, in order and apart
-	// It pauses the Lossless classes above PauseAt, and resumes them at ResumeAt. The others lose what exceeds PauseAt.
+	// It pauses a Lossless class that arrives above PauseAt, and resumes all at ResumeAt. The others lose what exceeds PauseAt.
 	Size, PauseAt, ResumeAt units.Bytes
 	Lossless                uint8
 	Timing                  mmu.PauseTiming
@@ -61,7 +61,9 @@ func (n *NIC) buffer(now units.Time, packet *device.Packet) {
 		return
 	}
 	in.frames.Push(packet)
-	in.held += units.Bytes(packet.Size)
+	if in.held += units.Bytes(packet.Size); in.held > in.PauseAt {
+		in.wanted |= 1 << packet.Priority
+	}
 	n.drain(now)
 	n.timerAt = min(n.timerAt, in.timer())
 }
@@ -80,9 +82,7 @@ func (n *NIC) drain(now units.Time) {
 			n.receiveData(now, packet)
 		}
 	}
-	if in.held > in.PauseAt {
-		in.wanted = in.Lossless
-	} else if in.held <= in.ResumeAt {
+	if in.held <= in.ResumeAt {
 		in.wanted = 0
 	}
 	in.RunTimer(now)

@@ -68,7 +68,7 @@ func newNIC(host *Host, shared *Shared, c device.NodeConfig, address route.Addre
 			n.schemeReceivers[i] = profile.Parts.NewReceiver()
 		}
 	}
-	if slices.ContainsFunc(shared.Profiles, (*Profile).hasHooks) {
+	if slices.ContainsFunc(shared.Profiles, func(p *Profile) bool { return p.Classes != 0 && p.hasHooks() }) {
 		n.ranks = &ranks{byClass: len(shared.Profiles) > 1, ruled: shared.RuledClass}
 	}
 	n.queues = egress.New(&n.Node, ports, egress.Config{}, egress.Owner{Ask: n.ask, Hold: n.hold})
