@@ -61,8 +61,12 @@ func (s *study) run(t *testing.T, program string, args ...string) *studyRun {
 
 func TestRandomStudiesGiveNoWrongNumberInSilence(t *testing.T) {
 	var ran atomic.Int32
+	seeds := slices.DeleteFunc([]int{2004}, func(seed int) bool { return seed >= *firstStudy && seed < *firstStudy+*studies }) // it has found a fault
+	for seed := range *studies {
+		seeds = append(seeds, *firstStudy+seed)
+	}
 	t.Run("study", func(t *testing.T) {
-		for seed := *firstStudy; seed < *firstStudy+*studies; seed++ {
+		for _, seed := range seeds {
 			t.Run(strconv.Itoa(seed), func(t *testing.T) {
 				t.Parallel()
 				s, engine := drawStudy(seed), cmp.Or(*otherSim, sim)
@@ -169,7 +173,7 @@ func (s *study) checkSpeed(t *testing.T, r *studyRun) {
 		return
 	}
 	// The bound lets all bytes take turns on the slowest link, after the longest chain of flows or operations.
-	chain := slices.Max(slices.Concat(r.vectors["operationIdealTime"], []float64{r.scalars["jobIdealTime"], 8*s.roundTrip() + 30e-6 + r.scalars["arrivalsEnd"]}))
+	chain := slices.Max(slices.Concat(r.vectors["operationIdealTime"], []float64{r.sums["jobIdealTime"], 8*s.roundTrip() + 30e-6 + r.scalars["arrivalsEnd"]}))
 	bound := chain + s.stalledFor + r.scalars["bytesDelivered"]*8/(s.slowest*1e9)
 	assert.Less(t, r.scalars["endTime"], 4*bound, "far slower than the bottleneck allows")
 }

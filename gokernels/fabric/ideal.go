@@ -194,7 +194,9 @@ func (n *Network) operationTimes() (actual, least []units.Time) {
 			{op, alone.first, false}: {alone.afterFirst, alone.onFirst},
 			{op, alone.last, true}:   {start + alone.beforeLast, alone.onLast},
 		} {
-			if known, ok := links[key]; ok {
+			if len(n.epochs) > 1 && len(n.graph.Nodes[key.port.Node].Links) > 1 { // an outage may spread the flows over the host's links
+				continue
+			} else if known, ok := links[key]; ok {
 				add = work{min(add.elsewhere, known.elsewhere), add.busy + known.busy}
 			}
 			links[key] = add

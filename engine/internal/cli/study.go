@@ -30,6 +30,10 @@ func (c *Command) listSchemes(names []string) error {
 		balancer.Doc = "A balancer. " + balancer.Doc
 		all = append(all, fabric.BalancerModule(balancer))
 	}
+	for _, policy := range c.Registry.Policies() {
+		policy.Doc = "A buffer policy. " + policy.Doc
+		all = append(all, fabric.PolicyModule(policy))
+	}
 	for _, name := range names {
 		at := slices.IndexFunc(all, func(m fabric.Module) bool { return m.Name == name })
 		if at < 0 {

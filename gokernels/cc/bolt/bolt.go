@@ -32,13 +32,14 @@ func Scheme() cc.Scheme {
 			param.Bool("supply", true, "A port turns its unused capacity into tokens.").From(code),
 			param.Float("ai", 1, "Additive increase, in packets per round trip.").From(code),
 			param.Float("maxDecrease", 0.5, "Part of the window that a loss takes, or a notification below one packet.").Range(0, 0.99).From(code),
-			param.Size("minWindow", 15, "Smallest window.").AtLeast(1).From(code),
+			param.Size("minWindow", 0, "Smallest window.").AtLeast(1).Derive("15 B; half a packet where switches trim").From(code + "; the second is ours, since a trimmed packet brings no ACK that could raise it"),
 			param.Size("maxWindow", 0, "Largest window.").AtLeast(1).Derive("one BDP").From(code + ", its star and fat-tree"),
 		},
 		Needs:  cc.Needs{NoPFC: true, PriorityAcks: true, DataHeader: 8, Echo: true},
 		Inputs: []string{"rtt", "drainTime"}, Timestamps: true,
 		New: func(v param.Values, net cc.Network) (cc.Parts, error) {
-			if v.Size("minWindow") > v.SizeOr("maxWindow", net.BDP) {
+			least := v.SizeOr("minWindow", map[bool]units.Bytes{false: 15, true: net.Payload / 2}[net.Trims])
+			if least > v.SizeOr("maxWindow", net.BDP) {
 				return cc.Parts{}, v.Blame("minWindow must not exceed maxWindow", "minWindow", "maxWindow")
 			}
 			rules := portRules{frame: net.Frame, threshold: v.SizeOr("threshold", 3*(net.Frame-gap)), supply: v.Bool("supply")}
@@ -46,7 +47,7 @@ func Scheme() cc.Scheme {
 				rules.mostTokens = v.Int("rampUpTokens")
 			}
 			return cc.Parts{
-				NewSender:   func(flow cc.Flow) cc.Sender { return newSender(v, flow) },
+				NewSender:   func(flow cc.Flow) cc.Sender { return newSender(v, flow, least) },
 				NewReceiver: func() cc.Receiver { return receiver{} },
 				NewSwitch:   func(sw cc.Switch) any { return &ports{rules, make([]tokens, len(sw.Ports()))} },
 			}, nil

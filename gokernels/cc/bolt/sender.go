@@ -17,11 +17,11 @@ type sender struct {
 	grants              uint8       // as last echoed
 }
 
-func newSender(v param.Values, flow cc.Flow) *sender {
+func newSender(v param.Values, flow cc.Flow, least units.Bytes) *sender {
 	most := float64(v.SizeOr("maxWindow", flow.BDP))
 	return &sender{
 		flow: flow, step: v.Float("ai") * float64(flow.Payload), keep: 1 - v.Float("maxDecrease"),
-		window: float64(flow.BDP), least: min(v.Float("minWindow"), most), most: most, increaseAt: -1,
+		window: float64(flow.BDP), least: min(float64(least), most), most: most, increaseAt: -1,
 	}
 }
 

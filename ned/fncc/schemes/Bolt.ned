@@ -15,6 +15,6 @@ module Bolt
         bool supply = default(true); // A port turns its unused capacity into tokens. Default: Bolt authors' ns-3.
         double ai = default(1); // Additive increase, in packets per round trip. Default: Bolt authors' ns-3.
         double maxDecrease = default(0.5); // Part of the window that a loss takes, or a notification below one packet. Default: Bolt authors' ns-3.
-        double minWindow @unit(B) = default(15B); // Smallest window. Default: Bolt authors' ns-3.
+        double minWindow @unit(B) = default(-1B); // Smallest window. -1 means: 15 B; half a packet where switches trim. Default: Bolt authors' ns-3; the second is ours, since a trimmed packet brings no ACK that could raise it.
         double maxWindow @unit(B) = default(-1B); // Largest window. -1 means: one BDP. Default: Bolt authors' ns-3, its star and fat-tree.
 }

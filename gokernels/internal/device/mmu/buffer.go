@@ -41,6 +41,7 @@ type Ingress struct {
 	room     int32 // of each headroom
 	headroom [8]int32
 	Pauser
+	lent         int32       // more headroom, until the pause ends
 	PeakHeadroom units.Bytes // of any priority
 }
 
@@ -138,7 +139,7 @@ func (b *Buffer) Admit(now units.Time, out *egress.Port, packet *device.Packet) 
 	switch {
 	case b.aboveReserve(in.held[priority]+size) <= b.limit(in, priority, b.free()):
 		b.hold(&in.held[priority], size)
-	case in.headroom[priority]+size <= in.room:
+	case in.headroom[priority]+size <= in.room+in.lent:
 		in.headroom[priority] += size
 		in.PeakHeadroom = max(in.PeakHeadroom, units.Bytes(in.headroom[priority]))
 	default:
@@ -208,8 +209,22 @@ func (b *Buffer) mayResume(in *Ingress, priority uint8, held, free int32) bool {
 func (b *Buffer) want(in *Ingress, wanted uint8) bool {
 	before := in.wanted
 	b.pausing += int32(min(wanted, 1)) - int32(min(before, 1))
-	in.wanted = wanted
+	if in.wanted = wanted; wanted == 0 {
+		in.lent = 0
+	}
 	return wanted != before
+}
+
+// Lend is for a frame that a balancer has held outside the accounts. It has had its place in the switch, and no pause
+// could stop it, so it must not take the headroom of those that are still on the link.
+func (b *Buffer) Lend(packet *device.Packet) {
+	if in := &b.ingress[packet.Ingress]; in.wanted != 0 {
+		size := units.Bytes(packet.Size)
+		if b.Pools != nil {
+			size = b.Pools.cells(size)
+		}
+		in.lent += int32(size)
+	}
 }
 
 // StaysPaused reports whether some of a port's bytes in one priority would alone keep up its pause, if all else drained.

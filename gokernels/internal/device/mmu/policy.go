@@ -23,7 +23,7 @@ func (b *Buffer) admitByPolicy(now units.Time, out *egress.Port, packet *device.
 	case !b.isLossless(packet):
 		admitted = b.Pools.AdmitLossy(now, out.Index, class, frame)
 	default:
-		if admitted = b.Pools.admitLossless(now, port, class, frame, units.Bytes(in.room)); admitted {
+		if admitted = b.Pools.admitLossless(now, port, class, frame, units.Bytes(in.room), units.Bytes(in.lent)); admitted {
 			in.held[class] += int32(packet.Size)
 		}
 		headroom := b.Pools.accounts[port][class].headroom

@@ -81,7 +81,7 @@ func (p *Pools) aboveReserve(held units.Bytes) units.Bytes { return max(0, held-
 
 // admitLossless accounts for a frame at its ingress port, whose headroom has some room. One above the threshold goes to
 // the headroom, and so does every later one until that is empty.
-func (p *Pools) admitLossless(now units.Time, port int, class uint8, frame buffer.Frame, room units.Bytes) (admitted bool) {
+func (p *Pools) admitLossless(now units.Time, port int, class uint8, frame buffer.Frame, room, lent units.Bytes) (admitted bool) {
 	frame.Size = p.cells(frame.Size)
 	a, q := &p.accounts[port][class], p.queue(port, class, true)
 	threshold, above := p.Rule.Threshold(now, q, frame), p.aboveReserve(a.held+frame.Size)
@@ -89,7 +89,7 @@ func (p *Pools) admitLossless(now units.Time, port int, class uint8, frame buffe
 	case a.headroom == 0 && above <= max(0, threshold) && more <= q.Free:
 		a.held += frame.Size
 		p.Used.Shared += more
-	case a.headroom+frame.Size <= room && p.Used.Headroom+frame.Size <= p.Headroom:
+	case a.headroom+frame.Size <= room+lent && p.Used.Headroom+frame.Size <= p.Headroom+lent:
 		a.headroom += frame.Size
 		p.Used.Headroom += frame.Size
 	default:

@@ -46,7 +46,7 @@ type coalescingSender struct {
 
 // NewSender implements Recovery.
 func (c *Coalescing) NewSender(f *Flow) Sender {
-	return &coalescingSender{scoreboard: scoreboard{Flow: f}, rules: c}
+	return &coalescingSender{scoreboard: scoreboard{Flow: f}, rules: c, request: sending{at: -1}} // none, not the first packet of a flow that starts at 0
 }
 
 // coalesced is what a receiver has not reported yet.

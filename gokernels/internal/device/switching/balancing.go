@@ -195,6 +195,7 @@ func (b *balancing) Answer(kind uint8, number uint32) {
 func (b *balancing) Release(flow uint32) {
 	for queue := b.held[flow]; queue != nil && queue.Len() > 0; {
 		p := queue.Pop()
+		b.s.buffer.Lend(p)
 		b.s.forward(b.now, b.s.routes.Port(p.Dst, p.Hash), p)
 	}
 	delete(b.held, flow)
