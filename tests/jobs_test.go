@@ -99,7 +99,7 @@ func TestTheReportOfAJob(t *testing.T) {
 	dir := experiment(t, sim, ownIni(t, oneSwitch+"**.job.bytes = 4000B\n"))
 	assert.Regexp(t, `none, job +0.01509 `, run(t, root, analyze, dir))
 	// 4000 B times 2 * 3/4, in 15,086.88 ns.
-	assert.Contains(t, read(t, dir+"/report/collectives.csv"), ",none,job,all-reduce,0,4,4000,0,1.508688e-05,397696542\n")
+	assert.Contains(t, read(t, dir+"/report/collectives.csv"), ",none,job,all-reduce,0,4,4000,0,1.508688e-05,397696542,0\n")
 	assert.Contains(t, read(t, dir+"/report/index.html"), "The last ranks to end")
 	paths, _ := filepath.Glob(dir + "/report/*timeline.json")
 	require.Len(t, paths, 1)

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fncc-sim/fncc/gokernels/param"
+	"github.com/fncc-sim/fncc/internal/base/spelling"
 )
 
 const (
@@ -45,7 +45,7 @@ func (r *aicbReader) readKeys(words []string) (values map[string]int, err error)
 		}
 	}
 	if len(unknown) > 0 {
-		r.omitted = append(r.omitted, fmt.Sprintf("the unknown words %q%s", strings.Join(unknown, " "), param.Suggest(unknown[0], headerKeys)))
+		r.omitted = append(r.omitted, fmt.Sprintf("the unknown words %q%s", strings.Join(unknown, " "), spelling.Suggest(unknown[0], headerKeys)))
 	}
 	return values, nil
 }

@@ -16,6 +16,7 @@ type witness struct {
 	inflows [][8]*inflow // by ingress port
 	queues  [][8]*queue  // by egress port; nil unless it is followed
 	active  int          // followed queues
+	spare   []*queue
 }
 
 // inflow is where the bytes of one class from one ingress port wait.
@@ -45,13 +46,24 @@ type visit struct {
 
 func (s *Switch) callWitness() *witness {
 	if s.witness == nil {
-		w := &witness{s: s, inflows: make([][8]*inflow, len(s.ports)), queues: make([][8]*queue, len(s.ports))}
+		w := s.idleWitness
+		if w == nil {
+			w = &witness{s: s, inflows: make([][8]*inflow, len(s.ports)), queues: make([][8]*queue, len(s.ports))}
+		}
+		for port := range w.inflows {
+			for _, in := range w.inflows[port] {
+				if in != nil {
+					clear(in.byEgress)
+					in.total, in.blamed = 0, 0
+				}
+			}
+		}
 		for port := range s.ports {
 			for packet := range s.ports[port].Frames {
 				w.count(port, packet, int32(packet.Size))
 			}
 		}
-		s.witness = w
+		s.witness, s.idleWitness = w, w
 	}
 	return s.witness
 }
@@ -70,7 +82,12 @@ func (w *witness) count(out int, packet *device.Packet, bytes int32) *inflow {
 func (w *witness) follow(now units.Time, p *egress.Port, class uint8) {
 	q := w.queues[p.Index][class]
 	if q == nil {
-		q = &queue{record: w.s.PauseRecord(p.Index, class), flows: map[visitor]visit{}}
+		if last := len(w.spare) - 1; last >= 0 {
+			q, w.spare = w.spare[last], w.spare[:last]
+		} else {
+			q = &queue{flows: map[visitor]visit{}}
+		}
+		q.record = w.s.PauseRecord(p.Index, class)
 		w.queues[p.Index][class] = q
 		w.active++
 		for packet := range p.Frames {
@@ -130,7 +147,7 @@ func (w *witness) left(now units.Time, p *egress.Port, packet *device.Packet) {
 // forget lets go of a queue that is empty and free, and then perhaps of the switch.
 func (w *witness) forget(p *egress.Port, class uint8) {
 	if q := &w.queues[p.Index][class]; *q != nil && p.Queued(class) == 0 && !p.IsPaused(class) {
-		*q = nil
+		w.spare, *q = append(w.spare, *q), nil
 		w.active--
 	}
 	if w.active == 0 && !w.s.buffer.IsPausing() {

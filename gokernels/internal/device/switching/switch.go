@@ -46,11 +46,12 @@ type Switch struct {
 	balancing   *balancing  // nil unless the balancer has a part here
 	device.Node
 
-	leaf       int
-	timerAt    units.Time // pause expiry, pause refresh, link event, poll, or the discipline's or balancer's timer
-	notifier   *notifier  // nil unless the scheme's ticks send notifications
-	inspectors []*schemePart
-	inspected  cc.Arrival
+	leaf        int
+	timerAt     units.Time // pause expiry, pause refresh, link event, poll, or the discipline's or balancer's timer
+	notifier    *notifier  // nil unless the scheme's ticks send notifications
+	inspectors  []*schemePart
+	idleWitness *witness // for the next pause
+	inspected   cc.Arrival
 }
 
 // New returns an idle switch. With telemetry, every port's rate must be in the format.
