@@ -86,7 +86,7 @@ bench: build
 # Only after changes to the hot path. Naming the binary keeps its absolute path out of the profile.
 profile: bin/fncc-sim
 	@mkdir -p build
-	for c in Main Others Multipath Job ShortLinks Sparse; do \
+	for c in Main Others Multipath Histograms Job ShortLinks Sparse; do \
 		bin/fncc-sim -f tests/bench/mix.ini -c $$c $$([ $$c != Main ] || echo --repeat=6) --jobs 1 --threads 1 \
 			--result-dir "$(CURDIR)/build/profile" --cpu-profile build/cpu-$$c.prof || exit; done
 	$(GO) tool pprof -proto -output $(PROFILE) bin/fncc-sim build/cpu-*.prof
