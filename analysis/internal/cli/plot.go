@@ -50,7 +50,7 @@ func (s *session) plot() func([]string) error {
 
 // plotRecorded draws results as they were recorded.
 func (s *session) plotRecorded(paths []string, p *plotRequest) error {
-	if err := s.refuse("goes with --x and --y, or with --cdf", "by", "heatmap", "tail", "sizes", "warmup", "over", "rename"); err != nil {
+	if err := s.refuse("goes with --x and --y, or with --cdf", "by", "heatmap", "tail", "sizes", "priority", "flow-scheme", "warmup", "over", "rename"); err != nil {
 		return err
 	}
 	files, err := s.find(paths, s.filter)

@@ -66,6 +66,8 @@ func TestAQueryThatCannotBeAnsweredSaysWhy(t *testing.T) {
 		"plot --cdf fct --xlim 0..5":                               "needs limits above 0",
 		"plot --cdf fct --rename swift=S":                          "OLD is one of: ",
 		"plot --cdf fct -o a.eps":                                  "written as .pdf",
+		"plot --priority 3":                                        "--priority goes with",
+		"plot --flow-scheme fncc":                                  "--flow-scheme goes with",
 		"plot --tail":                                              "--tail goes with",
 		"table --y fct --format html":                              "--format takes",
 		"table --y fct --y slowdown --columns cc":                  "one --y METRIC with --columns",
