@@ -51,15 +51,17 @@ func (m *fabricMap) Finding() string {
 
 // addMap maps each scheme's first repetition. It returns nil if the results or the page's room do not allow that.
 func (r *Report) addMap(g *study.Group) *fabricMap {
-	cells := slices.Clone(g.Cells)
-	chosen := slices.MaxFunc(cells, func(a, b *study.Cell) int {
+	if r.mappedHalves > mostMappedHalves {
+		return nil
+	}
+	chosen := slices.MaxFunc(g.Cells, func(a, b *study.Cell) int {
 		return cmp.Compare(a.Runs[0].Scalars["networkPausedTime"], b.Runs[0].Scalars["networkPausedTime"])
 	})
 	m := &fabricMap{Layout: fabricmap.New(chosen.Runs[0].Ports), Number: len(r.maps)}
-	if m.Layout == nil || r.mappedHalves > mostMappedHalves {
+	if m.Layout == nil {
 		return nil
 	}
-	for _, c := range cells {
+	for _, c := range g.Cells {
 		if c == chosen {
 			m.Chosen = len(m.Runs)
 		} else if !sameLinks(c.Runs[0], chosen.Runs[0]) {

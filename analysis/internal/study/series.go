@@ -106,7 +106,7 @@ func (l *loader) readSeries(r *Run, flows []Flow) {
 			Path: v.Module, Name: strings.TrimSuffix(v.Name, ":vector"), Unit: v.Attributes["unit"], SlowedAt: math.NaN(), FairFrom: math.Inf(1),
 			sums: make([]float64, len(active)), counts: make([]float64, len(active)),
 		}
-		_, s.Module, _ = strings.Cut(v.Module, ".")
+		s.Module = BelowNetwork(v.Module)
 		s.Whole.Categories = strings.HasSuffix(s.Name, "/hop")
 		r.Series = append(r.Series, s)
 		previous, settles := 0, settling{share: gbps * 1e9 / 2}
