@@ -104,7 +104,7 @@ install: build $(if $(HAVE_CC),lib)
 	for f in lib/*.so; do [ ! -e $$f ] || install $$f "$(DESTDIR)$(PREFIX)/lib" || exit; done
 	[ ! -e lib/inet ] || ln -sfn "$$(readlink lib/inet)" "$(DESTDIR)$(PREFIX)/lib/inet"
 	install -m 644 cshim/fncc.h "$(DESTDIR)$(PREFIX)/include"
-	install -m 644 cshim/fncc.proto inet-fncc/src/fncc/*.msg $(wildcard build/generated/fncc/*_m.h) "$(DESTDIR)$(PREFIX)/include/fncc"
+	install -m 644 cshim/fncc.proto inet-fncc/src/fncc/*.msg inet-fncc/src/fncc/RdmaSocket.h $(wildcard build/generated/fncc/*_m.h) "$(DESTDIR)$(PREFIX)/include/fncc"
 	install -m 644 ini/*.ini "$(SHARE)/ini"
 	install -m 644 inet-fncc/wireshark/fncc.lua fncc.anf README.md LICENSE "$(SHARE)"
 	install -d "$(SHARE)/ned"

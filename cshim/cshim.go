@@ -26,6 +26,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/buffer"
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/schemes"
+	"github.com/fncc-sim/fncc/gokernels/verbs"
 )
 
 var (
@@ -52,6 +53,11 @@ func RegisterBalancers(own ...balance.Balancer) {
 // RegisterPolicies does so for buffer policies.
 func RegisterPolicies(own ...buffer.Policy) {
 	registryErr = errors.Join(registryErr, registry.RegisterPolicies(own...))
+}
+
+// RegisterSources does so for sources of traffic.
+func RegisterSources(own ...verbs.Source) {
+	registryErr = errors.Join(registryErr, registry.RegisterSources(own...))
 }
 
 // deadlockError gives an error the code FNCC_DEADLOCK.

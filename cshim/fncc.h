@@ -72,7 +72,8 @@ enum { FNCC_FRAME_ROCE = 0, FNCC_FRAME_PAUSE = 1, FNCC_FRAME_FOREIGN = 2, FNCC_F
 /* The header fields of a frame. A pause frame uses src (the node), dst (its port) and value.
  * A local frame, a scheme's message to the neighbour, uses src and dst alike, and four records.
  * A scheme's header has its label in origin and its value in value. The high four bits of becn count
- * the words of a balancer or a recovery, which take the last of telemetry.records, from the end down. */
+ * the words of a balancer or a recovery, which take the last of telemetry.records, from the end down.
+ * A RETH has its DMA length in what such a frame leaves free: syndrome << 24 | origin >> 8. */
 typedef struct {
     int64_t timestamp;
     uint32_t src, dst; /* IPv4 addresses */
@@ -124,7 +125,10 @@ enum {
     FNCC_NOTICE_RESUMED = 5,
     /* node, which is another host, needs a timer event no later than at; an accelerated one needs
      * fncc_network_advance then. Only traffic with dependencies between hosts causes it. */
-    FNCC_NOTICE_WOKEN = 6
+    FNCC_NOTICE_WOKEN = 6,
+    FNCC_NOTICE_POST_COMPLETED = 7, /* id: that of the fncc_post */
+    FNCC_NOTICE_POST_FAILED = 8,
+    FNCC_NOTICE_POST_ARRIVED = 9 /* at the receiver, for a verb that tells it */
 };
 
 enum {
@@ -174,6 +178,24 @@ typedef struct {
     int64_t queue;               /* of the port */
     char explanation[256];       /* the latest decision for the flow, if this NIC is sending it */
 } fncc_status;
+
+typedef struct {
+    int64_t at;     /* of the node's latest event */
+    int64_t sent;   /* by then, counted as on the wire */
+    uint8_t paused; /* a bit for each priority that it may not send */
+} fncc_port_status;
+
+enum { FNCC_VERB_SEND = 0, FNCC_VERB_WRITE = 1, FNCC_VERB_WRITE_WITH_IMMEDIATE = 2, FNCC_VERB_READ = 3 };
+
+/* A message on a connection. */
+typedef struct {
+    int64_t now;
+    int64_t bytes;
+    int32_t node;
+    uint32_t connection; /* the node's end */
+    uint32_t id;         /* the caller's own */
+    uint8_t verb;
+} fncc_post;
 
 /* cgo declares the functions itself, without const. */
 #ifndef FNCC_TYPES_ONLY
@@ -225,6 +247,14 @@ int32_t fncc_network_advance(fncc_handle network, int64_t now, fncc_progress *pr
                              fncc_error *error);
 int32_t fncc_network_status(fncc_handle network, int32_t node, int32_t port, uint32_t flow, fncc_status *status,
                             fncc_error *error);
+int32_t fncc_network_port_status(fncc_handle network, int32_t node, int32_t port, fncc_port_status *status,
+                                 fncc_error *error);
+/* Opens a connection from a node to a host id, and gives the number of this end. That of the other end is
+ * one higher. Priority 0 is the controller's. After an error of this call or the next, the run can go on. */
+int32_t fncc_network_connect(fncc_handle network, int32_t node, int32_t dst_host, int32_t priority,
+                             uint32_t *connection, fncc_error *error);
+/* Is an event of a node that is not accelerated, as in fncc_network_step. The actions hold even after an error. */
+int32_t fncc_network_post(fncc_handle network, const fncc_post *post, fncc_actions *actions, fncc_error *error);
 /* Takes an Ending and gives Results, and the last samples in actions. */
 int32_t fncc_network_finish(fncc_handle network, const uint8_t *ending, int64_t size, fncc_buffer *results,
                             fncc_actions *actions, fncc_error *error);

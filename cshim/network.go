@@ -119,8 +119,8 @@ func (n *network) step(event *C.fncc_event, actions *C.fncc_actions) error {
 		return errFinished
 	case n.inside != nil && n.inside.nodes[event.node]:
 		return n.enter(event, actions)
-	case now < n.now || now > units.MaxTime || now > node.Wake():
-		return fmt.Errorf("an event at %v: it must not lie before %v, after the node's timer, or after the limit of %v", now, n.now, units.MaxTime)
+	case n.checkTime(now, node) != nil:
+		return n.checkTime(now, node)
 	case now >= n.checkAt:
 		n.checkAt = now + fabric.DeadlockPeriod
 		if err := n.CheckDeadlock(now); err != nil {
@@ -146,12 +146,24 @@ func (n *network) step(event *C.fncc_event, actions *C.fncc_actions) error {
 	default:
 		return fmt.Errorf("an event of the unknown kind %d", event.kind)
 	}
+	n.answer(event.node, actions)
+	return nil
+}
+
+func (n *network) checkTime(now units.Time, node fabric.Node) error {
+	if now < n.now || now > units.MaxTime || now > node.Wake() {
+		return fmt.Errorf("an event at %v: it must not lie before %v, after the node's timer, or after the limit of %v", now, n.now, units.MaxTime)
+	}
+	return nil
+}
+
+// answer tells what a node's event has done.
+func (n *network) answer(node C.int32_t, actions *C.fncc_actions) {
 	if n.inside != nil {
 		n.wakeInside()
 	}
-	actions.wake_at = C.int64_t(node.Wake())
-	n.handOver(int(event.node), actions)
-	return nil
+	actions.wake_at = C.int64_t(n.Nodes[node].Wake())
+	n.handOver(int(node), actions)
 }
 
 // handOver moves what the outbox holds into memory that C may read.
@@ -190,6 +202,23 @@ func fncc_network_status(handle C.fncc_handle, node, port C.int32_t, flow C.uint
 		s := n.Status(int(node), int(port))
 		status.flows, status.window, status.rate, status.queue = C.int64_t(s.Flows), C.int64_t(s.Window), C.int64_t(s.Rate), C.int64_t(s.Queue)
 		putString(status.explanation[:], n.Explain(int(node), uint32(flow)))
+		return nil
+	})
+}
+
+//export fncc_network_port_status
+func fncc_network_port_status(handle C.fncc_handle, node, port C.int32_t, status *C.fncc_port_status, out *C.fncc_error) C.int32_t {
+	return guard(out, func() error {
+		n, err := lookup[*network](handle)
+		if err != nil {
+			return err
+		} else if status == nil {
+			return errNull
+		} else if _, err := n.node(node, port); err != nil {
+			return err
+		}
+		s := n.PortStatus(int(node), int(port))
+		status.at, status.sent, status.paused = C.int64_t(s.At), C.int64_t(s.Sent), C.uint8_t(s.Paused)
 		return nil
 	})
 }

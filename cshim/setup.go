@@ -21,7 +21,10 @@ func catalog() *pb.Catalog {
 		HostParameters:       param.Names(fabric.HostModule().Params),
 		SwitchParameters:     param.Names(fabric.SwitchModule().Params),
 		InterfaceParameters:  param.Names(fabric.InterfaceModule().Params),
-		OwnKeyOnly:           fabric.OwnKeyOnly(),
+		OwnKeyOnly:           fabric.OwnKeys(registry),
+	}
+	for _, m := range fabric.SourceModules(registry) {
+		c.Sources = append(c.Sources, catalogPart(m))
 	}
 	for _, policy := range registry.Policies() {
 		c.Policies = append(c.Policies, catalogPart(fabric.PolicyModule(policy)))
@@ -122,7 +125,7 @@ func build(message *pb.Setup) (*fabric.Network, *pb.Built, error) {
 	for _, note := range network.Notes {
 		built.Notes = append(built.Notes, []byte(note))
 	}
-	for i, node := range setup.Nodes {
+	for i, node := range network.Setup.Nodes {
 		for j, port := range node.Ports {
 			if given := message.Nodes[i].Ports[j]; given.Rate != int64(port.Rate) || given.Delay != int64(port.Delay) {
 				built.Overrides = append(built.Overrides, &pb.Built_Override{Node: int32(i), Port: int32(j), Rate: int64(port.Rate), Delay: int64(port.Delay)})

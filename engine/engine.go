@@ -17,17 +17,19 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/buffer"
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/schemes"
+	"github.com/fncc-sim/fncc/gokernels/verbs"
 )
 
 // Main runs fncc-sim with the program's arguments, and exits. own are schemes
 // to offer beside the built-in ones.
 func Main(own ...cc.Scheme) { Parts{Schemes: own}.Main() }
 
-// Parts are schemes, balancers and buffer policies to offer beside the built-in ones.
+// Parts are schemes, balancers, buffer policies and sources of traffic to offer beside the built-in ones.
 type Parts struct {
 	Schemes   []cc.Scheme
 	Balancers []balance.Balancer
 	Policies  []buffer.Policy
+	Sources   []verbs.Source
 }
 
 // Main is the function of that name, with these parts.
@@ -62,5 +64,6 @@ func (own Parts) Run(ctx context.Context, args []string, stdout, stderr io.Write
 
 func (own Parts) registry() (*cc.Registry, error) {
 	registry := schemes.Builtin()
-	return registry, errors.Join(registry.Register(own.Schemes...), registry.RegisterBalancers(own.Balancers...), registry.RegisterPolicies(own.Policies...))
+	return registry, errors.Join(registry.Register(own.Schemes...), registry.RegisterBalancers(own.Balancers...), registry.RegisterPolicies(own.Policies...),
+		registry.RegisterSources(own.Sources...))
 }

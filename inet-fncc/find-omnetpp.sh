@@ -22,20 +22,21 @@ omnetpp)
         on_path=$(command -v opp_run) && on_path=$(dirname "$(readlink -f "$on_path")")/..
         first_with bin/opp_run "$on_path" "$HOME"/omnetpp-6.1* "$HOME"/omnetpp "$HOME"/omnetpp-6.[2-9]* "$HOME"/*/omnetpp-6.* && exit
     fi
-    echo "OMNeT++ 6.1 or 6.2 is missing: no opp_run under OMNETPP_ROOT, on PATH or in ~/omnetpp-6.*." >&2
+    echo "OMNeT++ 6.1, 6.2 or 6.4 is missing: no opp_run under OMNETPP_ROOT, on PATH or in ~/omnetpp-6.*." >&2
     echo "Install guide: https://doc.omnetpp.org/omnetpp/InstallGuide.pdf" >&2
     ;;
 inet)
     if [ -n "$INET_ROOT" ]; then
         first_with src/libINET.so "$INET_ROOT" && exit
     else
-        # INET 4.5 goes with OMNeT++ 6.1, and later releases with later ones.
+        # INET 4.5 goes with OMNeT++ 6.1, 4.6 with 6.2 or later, and 4.7 with 6.4 or later.
         case $(cat "$("$0" omnetpp 2>/dev/null)/Version" 2>/dev/null) in
-        omnetpp-6.[2-9]*) first_with src/libINET.so "$HOME"/inet*4.[6-9]* "$HOME"/*/inet*4.[6-9]* && exit ;;
+        omnetpp-6.[23]*) first_with src/libINET.so "$HOME"/inet*4.6* "$HOME"/*/inet*4.6* && exit ;;
+        omnetpp-6.[4-9]*) first_with src/libINET.so "$HOME"/inet*4.[7-9]* "$HOME"/*/inet*4.[7-9]* "$HOME"/inet*4.6* "$HOME"/*/inet*4.6* && exit ;;
         esac
         first_with src/libINET.so "$HOME"/inet4.5* "$HOME"/inet-4.5* "$HOME"/inet "$HOME"/*/inet4.5* && exit
     fi
-    echo "INET 4.5 or 4.6 is missing: no src/libINET.so under INET_ROOT, in ~/inet4.5 or in ~/inet4.6." >&2
+    echo "INET is missing: no src/libINET.so under INET_ROOT or in ~/inet4.*. OMNeT++ 6.1 needs INET 4.5, 6.2 needs 4.6, and 6.4 needs 4.7." >&2
     echo "Install guide: https://inet.omnetpp.org/Installation.html" >&2
     ;;
 *)

@@ -151,12 +151,26 @@ func TestTheGuidesSchemeInItsOwnModule(t *testing.T) {
 	runWith(t, offline(t), dir, "go", "run", "./reverie", "-f", "study/ini/lossless.ini", "-r", "4", `--**.bufferPolicy="reverie"`, "--**.reverie.gamma=0.9", "--result-dir", dir+"/reverie")
 	assert.NotEqual(t, "0", only(t, dir+"/reverie", " pauseFrames"))
 
+	for name, text := range snippets(t, "docs/applications.md") {
+		if strings.HasSuffix(name, ".go") {
+			write(t, filepath.Join(dir, name), text)
+		}
+	}
+	heartbeats := []string{"-f", "study/ini/rpc.ini", "-r", "0", "--**.heartbeat.beats=5"}
+	runWith(t, offline(t), dir, "go", "build", "-o", "beat-sim", "./heartbeat/sim")
+	run(t, dir, "./beat-sim", append(heartbeats, "--result-dir", dir+"/beats")...)
+	assert.Equal(t, "75", only(t, dir+"/beats", " heartbeatsHeard"))
+
 	t.Run("under opp_run", func(t *testing.T) {
 		oppRun := opp(t, "opp_run")
 		require.NoError(t, os.Symlink(root+"/lib", dir+"/study/lib"))
 		runWith(t, offline(t), dir, "go", "build", "-buildmode=c-shared", "-o", "libaimd.so", "./lib")
 		run(t, dir, oppRun, "-f", "study/ini/aimd.ini")
 		requireSame(t, dir+"/engine", dir+"/study/results")
+
+		runWith(t, offline(t), dir, "go", "build", "-buildmode=c-shared", "-o", "libbeat.so", "./heartbeat/lib")
+		run(t, dir, oppRun, append(heartbeats, "--fncc-library="+dir+"/libbeat.so", "--result-dir="+dir+"/plugin-beats")...)
+		requireSame(t, dir+"/beats", dir+"/plugin-beats")
 
 		write(t, dir+"/aimd.go", strings.Replace(read(t, dir+"/aimd.go"), "ack.New * s.flow.Payload / s.window", "ack.New / s.holdUntil", 1))
 		runWith(t, offline(t), dir, "go", "build", "-buildmode=c-shared", "-o", "libaimd.so", "./lib")

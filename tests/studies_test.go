@@ -82,6 +82,7 @@ func TestRandomStudiesGiveNoWrongNumberInSilence(t *testing.T) {
 				}
 				ran.Add(1)
 				s.checkEnds(t, r)
+				s.checkCalls(t, r)
 				s.checkLosses(t, r)
 				s.checkIdeals(t, r)
 				s.checkSpeed(t, r)
@@ -174,7 +175,7 @@ func (s *study) checkSpeed(t *testing.T, r *studyRun) {
 	}
 	// The bound lets all bytes take turns on the slowest link, after the longest chain of flows or operations.
 	chain := slices.Max(slices.Concat(r.vectors["operationIdealTime"], []float64{r.sums["jobIdealTime"], 8*s.roundTrip() + 30e-6 + r.scalars["arrivalsEnd"]}))
-	bound := chain + s.stalledFor + r.scalars["bytesDelivered"]*8/(s.slowest*1e9)
+	bound := chain + s.stalledFor + s.extraTime + r.scalars["bytesDelivered"]*8/(s.slowest*1e9)
 	assert.Less(t, r.scalars["endTime"], 4*bound, "far slower than the bottleneck allows")
 }
 

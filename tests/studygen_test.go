@@ -25,6 +25,7 @@ type study struct {
 
 	scheme, recovery, queues, traffic, fault string
 	fabric
+	applications
 }
 
 func pick[T any](s *study, values ...T) T { return values[s.IntN(len(values))] }
@@ -57,6 +58,9 @@ func drawStudy(seed int) *study {
 	s.set("**.histograms", s.IntN(3) == 0)
 	if s.IntN(5) < 2 && s.traffic != "two flows" {
 		s.drawFabric()
+	}
+	if s.IntN(2) == 0 && s.traffic != "two flows" {
+		s.drawApplications()
 	}
 	return s
 }

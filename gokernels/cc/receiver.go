@@ -11,7 +11,7 @@ type Receiver interface {
 	Open(now units.Time) FlowReceiver
 }
 
-// FlowReceiver follows one incoming flow. It may also implement TimedReceiver and ControlReceiver.
+// FlowReceiver follows one incoming flow. It may also implement TimedReceiver, ControlReceiver and Lasting.
 type FlowReceiver interface {
 	OnData(now units.Time, data Data) Reply
 	// Close is called after the flow's last packet, or when it has been silent

@@ -13,13 +13,16 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/buffer/dt"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/gokernels/verbs"
+	"github.com/fncc-sim/fncc/gokernels/verbs/rpc"
 )
 
-// Registry is a set of schemes, balancers and buffer policies. Its zero value has no scheme, and the built-in parts of the other kinds.
+// Registry is a set of schemes, balancers, buffer policies and sources of traffic. Its zero value has no scheme, and the built-in parts of the other kinds.
 type Registry struct {
 	schemes   []Scheme
 	balancers []balance.Balancer
 	policies  []buffer.Policy
+	sources   []verbs.Source
 }
 
 var identifier = regexp.MustCompile(`^[a-z][A-Za-z0-9]*$`)
@@ -118,6 +121,34 @@ func (r *Registry) Policies() []buffer.Policy {
 // LookupPolicy finds a buffer policy by name.
 func (r *Registry) LookupPolicy(name string) (buffer.Policy, error) {
 	return find("buffer policy", name, r.Policies(), func(p buffer.Policy) string { return p.Name })
+}
+
+// RegisterSources adds sources of traffic. It refuses one that is incomplete or whose name is taken.
+func (r *Registry) RegisterSources(own ...verbs.Source) error {
+	for _, s := range own {
+		names := param.Names(s.Params)
+		if err := checkNames("source", s.Name, names); err != nil {
+			return err
+		} else if s.New == nil {
+			return fmt.Errorf("source %q has no New function", s.Name)
+		} else if slices.Contains(names, "priority") || slices.Contains(names, "scheme") {
+			return fmt.Errorf("source %q declares priority or scheme, which every source has already", s.Name)
+		} else if r.hidesSource(s) || slices.ContainsFunc(r.Sources(), func(other verbs.Source) bool { return other.Name == s.Name }) {
+			return fmt.Errorf("source %q has a name that is taken", s.Name)
+		}
+		r.sources = append(r.sources, s)
+	}
+	return nil
+}
+
+func (r *Registry) hidesSource(s verbs.Source) bool {
+	_, err := r.LookupPolicy(s.Name)
+	return err == nil || r.hides(buffer.Policy{Name: s.Name})
+}
+
+// Sources returns the built-in sources that are written against package verbs, and the registered ones, but for those that another part hides.
+func (r *Registry) Sources() []verbs.Source {
+	return slices.DeleteFunc(append([]verbs.Source{rpc.Source()}, r.sources...), r.hidesSource)
 }
 
 func find[T any](kind, name string, parts []T, nameOf func(T) string) (none T, err error) {

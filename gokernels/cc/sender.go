@@ -13,8 +13,9 @@ type Flow struct {
 	Payload  units.Bytes   // of a full packet
 	Frame    units.Bytes   // a full packet on the wire, with all overhead
 	Switches int           // on the flow's path
-	Bytes    units.Bytes   // the flow's size, unless a stop time cuts it; 0 at the receiver
+	Bytes    units.Bytes   // the flow's size, unless a stop time cuts it, or that of a connection's first message; 0 at the receiver
 	Seed     uint64        // follows from the run's seed and the flow
+	First    int64         // at the receiver of a connection: the packets of the messages that are whole
 }
 
 // Per100G scales a value that its source gives for 100 Gb/s to the line rate.
@@ -50,7 +51,7 @@ type Notification struct {
 }
 
 // Sender is the reaction point of one flow. It may also implement Notified,
-// Timed, SendObserver, LossObserver, PacketLossObserver, Driven, Emitter and Explainer.
+// Timed, SendObserver, LossObserver, PacketLossObserver, PostObserver, Driven, Emitter and Explainer.
 type Sender interface {
 	// Start is called once, before the first packet.
 	Start(now units.Time) Limit

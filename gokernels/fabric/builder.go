@@ -26,15 +26,17 @@ type builder struct {
 
 // New checks a setup and builds its network.
 func New(setup *Setup, registry *cc.Registry) (*Network, error) {
-	n := &Network{Setup: setup, Warnings: slices.Clone(setup.Warnings), checkedAt: -DeadlockPeriod, symmetric: map[[3]int32]bool{}, nicRates: map[route.End]units.BitRate{}}
+	n := &Network{Setup: setup, Warnings: slices.Clone(setup.Warnings), checkedAt: -DeadlockPeriod, nicRates: map[route.End]units.BitRate{}}
 	n.shared.Seed = setup.Seed
 	n.shared.Describe, n.shared.Way = n.describe, n.way
+	n.shared.CheckConnection = n.checkConnection
 	b := &builder{Network: n, registry: registry, hash: sha256.New()}
 	for _, step := range []func() error{
 		b.readController,
 		b.findSchemes,
 		b.overrideLinks,
 		b.evenDelays,
+		b.addSwitchDelays,
 		b.readTopology,
 		b.readLinks,
 		b.readManualRoutes,
@@ -51,6 +53,7 @@ func New(setup *Setup, registry *cc.Registry) (*Network, error) {
 		b.buildNodes,
 		b.addSources,
 		b.startJobs,
+		b.startSources,
 		b.declareVectors,
 		b.startHistograms,
 		b.warnOfIdleKeys,

@@ -2,7 +2,6 @@ package fabric
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
@@ -47,14 +46,17 @@ func (c codec) encode(p *Packet, node, port int, frame *wire.Frame) {
 		Src: c.ipAddress(p.Src), Dst: c.ipAddress(p.Dst), SourcePort: dynamicPorts | route.EntropyOf(p.Hash),
 		TOS: p.Priority<<5 | ecnCapable, QP: p.Flow + firstQP, PSN: p.PSN, Payload: p.Payload,
 	}
-	if !c.hashHoldsPort() {
+	if !c.hashHoldsPort() && !c.shared.Connections.Covers(p.Flow) {
 		frame.SourcePort = c.sourcePort(p.Flow)
 	}
 	size, marked := wire.Overhead+int(p.Payload+3)&^3, p.Flags&device.Marked != 0
 	switch p.Kind {
 	case device.Data:
 		size += putHeader(frame, p, scheme.Needs.DataHeader) + putWords(frame, p, profile.DataWords)
-		frame.Opcode = sendOpcodes[p.Flags&(device.First|device.Last)]
+		frame.Opcode = p.Opcode()
+		if size += wire.VerbHeaderSize(frame.Opcode); wire.HasRETH(frame.Opcode) {
+			frame.SetDMALength(p.Origin)
+		}
 		frame.AckRequest = bit(p.Flags&device.AckRequest != 0)
 		frame.TOS |= bit(marked)
 	case device.Trimmed:
@@ -143,9 +145,6 @@ func (c codec) linkAt(address uint32) (route.Address, bool) {
 	return c.graph.Addresses(node)[port], true
 }
 
-// sendOpcodes is indexed by the First and Last flags.
-var sendOpcodes = [...]uint8{wire.SendMiddle, wire.SendFirst, wire.SendLast, wire.SendOnly}
-
 func bit(on bool) uint8 {
 	if on {
 		return 1
@@ -181,7 +180,7 @@ func (c codec) decode(frame *wire.Frame, p *Packet) error {
 	if !hasSrc || !hasDst {
 		return fmt.Errorf("a frame from host %d to host %d, of which one is not in the network", srcID, dstID)
 	}
-	p.Route(device.Service{}, 0, c.hash(srcID, dstID, frame.SourcePort), src, dst)
+	p.Route(device.Service{}, 0, c.hash(srcID, dstID, frame.SourcePort, c.shared.Connections.Covers(frame.QP-firstQP)), src, dst)
 	if frame.Type == wire.Foreign {
 		p.Hash = route.FlowHash(srcID, dstID, frame.SourcePort)
 		p.Frame(device.Foreign, device.LossyPriority, units.Bytes(frame.Size))
@@ -193,7 +192,7 @@ func (c codec) decode(frame *wire.Frame, p *Packet) error {
 	if frame.Extensions&wire.HeaderMask != 0 {
 		p.Value, p.Label = frame.Value, uint8(frame.Origin)
 	}
-	isKnown := int(p.Flow) < len(c.Flows()) || c.shared.Messages.Has(p.Flow)
+	isKnown := int(p.Flow) < len(c.Flows()) || c.shared.Messages.Has(p.Flow) || c.shared.Connections.Find(p.Flow) != nil
 	if isKnown {
 		p.Service = c.serviceOf(p.Flow)
 	}
@@ -202,17 +201,17 @@ func (c codec) decode(frame *wire.Frame, p *Packet) error {
 		return fmt.Errorf("a frame for queue pair %d with %d telemetry records, which this network cannot have sent", frame.QP, frame.Telemetry.Count)
 	}
 	copyStack(&p.Telemetry, &frame.Telemetry)
-	switch position := slices.Index(sendOpcodes[:], frame.Opcode); {
-	case position >= 0 && frame.TOS&wire.Trimmed != 0:
+	switch verb, position, isData := device.ParseOpcode(frame.Opcode); {
+	case isData && frame.TOS&wire.Trimmed != 0:
 		p.Frame(device.Trimmed, p.Priority, f.Trimmed)
 		p.Flags = device.LastHop*device.Flags(bit(frame.TOS&wire.LastHop != 0)) | device.Marked*device.Flags(bit(frame.TOS&3 == ecnMarked))
 	case frame.Opcode == wire.ToLeaf && c.balancer.NewSteerer != nil:
 		p.Frame(device.Signal, p.Priority, f.Signal)
-	case position >= 0:
+	case isData:
 		takeWords(p, frame, f.DataWords)
-		p.Frame(device.Data, p.Priority, f.Data(units.Bytes(frame.Payload)))
-		p.Payload = frame.Payload
-		p.Flags = device.Flags(position) | device.AckRequest*device.Flags(frame.AckRequest&1) | device.Marked*device.Flags(bit(frame.TOS&3 == ecnMarked))
+		p.Frame(device.Data, p.Priority, f.Data(units.Bytes(frame.Payload))+units.Bytes(wire.VerbHeaderSize(frame.Opcode)))
+		p.Payload, p.Verb, p.Origin = frame.Payload, verb, frame.DMALength()
+		p.Flags = position | device.AckRequest*device.Flags(frame.AckRequest&1) | device.Marked*device.Flags(bit(frame.TOS&3 == ecnMarked))
 	case frame.Opcode == wire.Acknowledge:
 		p.Frame(device.Ack, p.Priority, f.Ack)
 		takeWords(p, frame, f.AckWords)

@@ -21,9 +21,9 @@ type flowTally struct {
 	hash                           uint64
 }
 
-func (t flowTally) remarks(end units.Time, drops int64, hasJobs bool) (remarks []string) {
+func (t flowTally) remarks(end units.Time, drops int64, hasMessages bool) (remarks []string) {
 	switch {
-	case t.unfinished+t.notStarted == 0 && hasJobs:
+	case t.unfinished+t.notStarted == 0 && hasMessages:
 	case t.unfinished+t.notStarted+t.ended == 0:
 		remarks = append(remarks, "the run had no RDMA flows to measure; set poisson.load or flows.list, and check any measurementWindow")
 	case t.ended == 0:
@@ -94,7 +94,7 @@ func (c *collector) recordFlows() (t flowTally) {
 			c.record(Sample{Vector: vector, At: flow.Start, Value: float64(flow.Scheme)})
 		}
 		if vector := c.moreVectors.pausedTime; vector != 0 && len(c.pauses.Roots) > 0 {
-			c.record(Sample{Vector: vector, At: flow.Start, Value: c.pauses.Held[id].Seconds()})
+			c.record(Sample{Vector: vector, At: flow.Start, Value: secondsOrNaN(c.pauses.Held[id], flow.Connection == 0)}) // a pause holds a connection, not its messages
 		}
 	}
 	c.add("defaultPriority", "", float64(c.params.Int("priority")))

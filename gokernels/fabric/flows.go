@@ -53,8 +53,12 @@ func (b *builder) planTraffic() (err error) {
 	if len(b.Flows()) > MaxFlows {
 		return b.failAt("", "the run has %d flows; the limit is %d", len(b.Flows()), MaxFlows)
 	}
-	if err := b.planJobs(world); err != nil {
+	if err := b.planSources(world); err != nil {
 		return err
+	} else if err := b.planJobs(world); err != nil {
+		return err
+	} else if b.wantsConnections() {
+		b.numberConnections()
 	}
 	b.shared.Reserve()
 	digest, fields := sha256.New(), make([]byte, 0, 40)
@@ -126,16 +130,12 @@ func (n *Network) StartFlow(now units.Time, node, dst int, bytes units.Bytes) (u
 	switch peer := n.hostNode(dst); {
 	case n.hosts[node] == nil || peer < 0 || n.hosts[peer] == nil:
 		return 0, fmt.Errorf("a flow from %s to host id %d: both must be RDMA hosts", n.Setup.Nodes[node].Name, dst)
-	case n.shared.Ruler == n.shared.Schemes[0] && flow.Priority != n.shared.RuledClass:
-		return 0, fmt.Errorf("%s rules the queues of priority %d, that of the planned flows; set priority to that", n.main().Scheme.Name, n.shared.RuledClass)
-	case n.main().Classes&(1<<flow.Priority) == 0:
-		return 0, fmt.Errorf("the switches have no class %d for %s, since no planned flow has it; set priority to that of one", flow.Priority, n.main().Scheme.Name)
-	case len(plan.Flows) >= int(cmp.Or(n.shared.Messages.First, MaxFlows)):
+	case len(plan.Flows) >= int(cmp.Or(n.shared.Messages.First, n.shared.Connections.First, MaxFlows)):
 		return 0, fmt.Errorf("the run has reached its limit of %d flows", len(plan.Flows))
 	}
 	id := uint32(len(plan.Flows))
 	plan.Flows = append(plan.Flows, flow)
-	if err := cmp.Or(flow.Check(), n.checkPaths(id)); err != nil {
+	if err := cmp.Or(n.checkApplicationClass(int(flow.Priority)), flow.Check(), n.checkPaths(id)); err != nil {
 		plan.Flows = plan.Flows[:id]
 		return 0, err
 	}

@@ -69,7 +69,7 @@ func (t idealTimes) idealsBetween(e epoch, bytes units.Bytes, src, dst route.End
 			if scatters {
 				shared = t.sharedHops(e, out, dst)
 			}
-			if !yield(t.pipeline(bytes, out, back, shared)) {
+			if !yield(t.withHostDelays(t.pipeline(bytes, out, back, shared), src.Node, dst.Node)) {
 				return
 			}
 		}

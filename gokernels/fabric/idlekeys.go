@@ -42,6 +42,10 @@ func (b *builder) warnOfIdleKeys() error {
 		v, _ := param.Resolve(m.Params, b.Setup.Params[m.Name]) // planTraffic has checked them
 		c.check(m.Params, b.Setup.Params[m.Name], c.sourceRules(m, v))
 	}
+	for _, m := range SourceModules(b.registry) {
+		isOff := !slices.ContainsFunc(b.sources, func(s *source) bool { return s.Name == m.Name })
+		c.check(m.Params, b.Setup.Params[m.Name], []idleWhen{{isOff && c.isFixed(""), strings.Join(param.Names(m.Params), " "), "while " + m.Name + " is off"}})
+	}
 	for _, key := range c.order {
 		if reason := c.reasons[key]; reason != "" {
 			b.warn(param.At(key.where, fmt.Errorf("%s has no effect %s", key.name, reason)).Error())
@@ -138,6 +142,7 @@ func (c *keyCheck) jobRules(j *placedJob) []idleWhen {
 		{format != "Chakra", "groups flopRate memoryRate", "without a Chakra trace"},
 		{v.Float("flopRate") == 0 || v.Float("memoryRate") == 0, "flopRate memoryRate", "alone: a roofline needs both flopRate and memoryRate"},
 		{format == "GOAL", "algorithm allToAllAlgorithm ringPerRail chunks activeChunks reduceRate", "on a GOAL schedule, which has no collectives"},
+		{j.connections > 0, "hashing", "on connections, which keep their paths"},
 		{!v.IsSet("chunks"), "activeChunks", "with one chunk"},
 		{v.Int("layers") > 0 && !v.IsSet("expertParallel"), "expertBytes", "without expertParallel"},
 	}

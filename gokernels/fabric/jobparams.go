@@ -52,6 +52,7 @@ func jobModules() (modules []Module) {
 		param.Rate("reduceRate", 0, "The memory's rate, at which a step reads two vectors and writes one before it sends; 0 takes no time."),
 		param.Float("computeScale", 1, "Multiplies every compute's time.").Range(0, 1e6),
 		param.Choice("hashing", "Hash each message anew, or keep one path for two ranks and a ring, as NCCL's connections do.", "message", "connection").From("SimAI"),
+		traffic.ConnectionsParam("rank"),
 		param.Text("timeline", "0..15", "The ranks whose operations are recorded, up to 20,000 each.").From(ours),
 	}
 	specs = append(specs, traffic.ServiceParams()...)
@@ -77,6 +78,6 @@ func optionsOf(v param.Values) job.Options {
 		Start: v.Time("start"), Rule: job.Rule(v.Text("rule")), Algorithm: job.Algorithm(v.Text("algorithm")),
 		AllToAllByRing: v.Text("allToAllAlgorithm") == string(job.Ring), RingPerRail: v.Bool("ringPerRail"),
 		Chunks: v.Int("chunks"), ActiveChunks: v.Int("activeChunks"), SendDelay: v.Time("sendDelay"),
-		ReduceRate: units.BitRate(v.Float("reduceRate")), ComputeScale: v.Float("computeScale"), SamePath: v.Text("hashing") == "connection",
+		ReduceRate: units.BitRate(v.Float("reduceRate")), ComputeScale: v.Float("computeScale"), SamePath: v.Text("hashing") == "connection" || v.Int("connections") > 0,
 	}
 }

@@ -55,7 +55,7 @@ func (c *collector) recordJobs(ranOut bool) (t jobTally) {
 		case done == total && j.run.Unreceived() != "":
 			r.Remarks = append(r.Remarks, j.run.Unreceived())
 		case done == total:
-		case ranOut && failed == 0 && c.deadlock == nil:
+		case ranOut && failed+c.total.ConnectionsFailed == 0 && c.deadlock == nil:
 			r.Err = cmp.Or(r.Err, fmt.Errorf("%s cannot end, after %d of its %d operations: %s", j.name, done, total, j.run.Stuck()))
 		default:
 			r.Remarks = append(r.Remarks, fmt.Sprintf("at the run's end %s has done %d of its %d operations", j.name, done, total))

@@ -35,7 +35,7 @@ func (b *builder) planJobs(world *traffic.World) error {
 		if err != nil {
 			return err
 		}
-		j := &placedJob{name: m.Name, values: v, service: device.Service{Scheme: world.For(v).Scheme, Class: world.For(v).Priority}}
+		j := &placedJob{name: m.Name, values: v, connections: v.Int("connections"), service: device.Service{Scheme: world.For(v).Scheme, Class: world.For(v).Priority}}
 		if j.graph, err = b.readJob(v, int(v.FloatOr("ranks", float64(len(hosts))))); err != nil {
 			return err
 		}
@@ -87,7 +87,11 @@ func (b *builder) numberMessages() error {
 	if slices.ContainsFunc(b.jobs, func(j *placedJob) bool { return j.service != b.jobs[0].service }) {
 		parts = len(b.jobs) // a frame's number must then tell its scheme
 	}
-	ms.MakeRoom(len(b.hostNodes), parts)
+	end := uint32(MaxFlows)
+	if b.wantsConnections() {
+		end = max(firstConnection, 2*ms.First)
+	}
+	ms.MakeRoom(end, len(b.hostNodes), parts)
 	return nil
 }
 
@@ -163,11 +167,13 @@ func (b *builder) startJobs() error {
 	sources := map[int32]*workload.Jobs{}
 	for order, j := range b.jobs {
 		network.Services = append(network.Services, j.service)
+		network.Connections = append(network.Connections, j.connections)
 		places := make([]job.Place, len(j.hosts))
 		for rank, id := range j.hosts {
 			if sources[id] == nil {
 				sources[id] = workload.NewJobs(b.shared.Hosts[id], id, network)
 				b.shared.Hosts[id].AddSource(sources[id])
+				b.shared.Hosts[id].SetHandler(workload.JobOwner, sources[id])
 			}
 			places[rank] = job.Place{Host: id, Server: b.serverOf(id), Executor: sources[id].Host}
 		}

@@ -8,17 +8,26 @@ import (
 
 // placedJob is one of a run's jobs.
 type placedJob struct {
-	name    string
-	values  param.Values
-	graph   *job.Job
-	service device.Service
-	hosts   []int32 // by rank
-	run     *job.Run
-	vector  int // its first
+	name        string
+	values      param.Values
+	graph       *job.Job
+	service     device.Service
+	hosts       []int32 // by rank
+	run         *job.Run
+	connections int // between two ranks; 0 for a flow a message
+	vector      int // its first
 }
 
 // jobSet is all of a run's jobs.
 type jobSet []*placedJob
+
+// name returns "" if there is no such job.
+func (s jobSet) name(order uint8) string {
+	if int(order) < len(s) {
+		return s[order].name
+	}
+	return ""
+}
 
 func (s jobSet) progress() (done, total int64) {
 	for _, j := range s {

@@ -67,6 +67,7 @@ func ControllerModule() Module {
 		param.Bool("pacing", true, "Pace packets at the scheme's rate.").From(fromSimulator),
 		param.Choice("window", "The scheme's own window, none, one BDP, or one BDP scaled by the rate.", "scheme", "none", "fixed", "scaled"),
 		param.Int("priority", 3, "Priority of flows that name none.").Range(1, 6).From(fromSimulator),
+		param.Text("applicationPriorities", "", `Further classes in which OMNeT++ applications post, such as "4,5". The switches need to know them at set-up.`),
 		param.Time("retransmitTimeout", usualTimeout, "Time without progress after which a flow goes back. Unless it is set, a network without PFC gets the base RTT "+
 			"plus the time to drain a full queue at each link, or under IRN at one link and at least 320 us.").Range(1e-9, 100).
 			From("our choice: 4.096 us times 2^14, so that PFC pauses cause no timeout; four base RTTs where one is longer"),
@@ -100,6 +101,8 @@ func pauseRefreshParam() param.Spec {
 func HostModule() Module {
 	return Module{"host", "fncc.base.HostBase", "Settings of one RDMA host.", []param.Spec{
 		param.Int("hostId", 0, "The host's number in flow lists and results.").Range(0, MaxNodes-1).Derive("its position among the network's RDMA hosts"),
+		param.Time("hostDelay", 0, "Time from a message's post to its start in the NIC, and again from its last packet or ACK to the completion.").Range(0, 1),
+		param.Float("messageRate", 0, "The most messages that each of its NICs starts in a second.").Range(1, 1e12).Derive("no limit"),
 		param.Rate("drainRate", 0, "The rate, counted as on the wire, at which each of its NICs takes data from its receive buffer.").Range(float64(minLinkRate), float64(maxLinkRate)).Derive("no limit"),
 		param.Text("stalls", "", `When it takes no data, such as "1ms..5ms, 9ms..".`),
 		param.Size("receiveBuffer", 0, "That buffer. The NIC pauses its switch when only the link's headroom is left.").Range(1, maxBuffer).
@@ -112,6 +115,7 @@ func HostModule() Module {
 // SwitchModule declares a switch's parameters.
 func SwitchModule() Module {
 	return Module{"switch", "fncc.base.SwitchBase", "Settings of one switch.", []param.Spec{
+		param.Time("switchDelay", 0, "Time that a frame takes through the switch, besides waiting. Half of it lies on each link.").Range(0, 1e-3),
 		param.Size("bufferSize", 0, "The shared buffer.").Range(1, maxBuffer).Derive("32 MiB per 100 Gb/s of the fastest port, or more if PFC needs it").From(fromSimulator),
 		param.Choice("pfc", "Pause at a fixed threshold per ingress port, at a share of the free buffer, or never. A scheme may bring another default.", "fixed", "dynamic", "off").From(fromPaper),
 		param.Size("pfcThreshold", 500*units.KB, "The fixed threshold.").Range(1, 1e9).From(fromPaper),
@@ -191,7 +195,7 @@ func PolicyModule(p buffer.Policy) Module {
 
 // Submodules declares all that a controller can hold: traffic sources, schemes, the balancers that have parameters, and buffer policies.
 func Submodules(registry *cc.Registry) []Module {
-	modules := TrafficModules()
+	modules := append(TrafficModules(), SourceModules(registry)...)
 	for _, s := range registry.All() {
 		modules = append(modules, SchemeModule(s))
 	}

@@ -1,6 +1,8 @@
 package fabric
 
 import (
+	"sync"
+
 	"github.com/fncc-sim/fncc/gokernels/balance"
 	"github.com/fncc-sim/fncc/gokernels/cc"
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
@@ -27,12 +29,13 @@ type Network struct {
 	balancerName    string
 	profiles        []*profile                  // by Flow.Scheme
 	nicRates        map[route.End]units.BitRate // of the NICs that are slower than their links
-	symmetric       map[[3]int32]bool           // epochs and pairs of leaves whose paths have been checked
+	symmetric       sync.Map                    // epochs and pairs of leaves whose paths have been checked
 	unevenTrunks    bool                        // paths of one length may differ
 	graph           *route.Graph
 	epochs          []epoch // the first has every link working
 	window          window
 	jobs            jobSet
+	sources         []*source
 	applications    map[int]*workload.Schedule // by node
 	hosts           []*nic.Host                // by node, like switches
 	switches        []*switching.Switch

@@ -49,6 +49,7 @@ func (b *builder) buildNodes() error {
 		switch node.Kind {
 		case RDMAHost:
 			b.hosts[i] = nic.NewHost(&b.shared, b.hostIDs[i], config, b.graph.Addresses(i))
+			b.hosts[i].Latency = latencyOf(node.Params)
 			b.shared.Hosts[b.hostIDs[i]] = b.hosts[i]
 			b.Nodes[i] = b.hosts[i]
 			if len(node.Ports) == 1 {

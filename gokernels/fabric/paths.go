@@ -16,7 +16,7 @@ const dynamicPorts = 0xC000
 
 // sourcePort is a flow's entropy for routing: one of the 16,384 dynamic ports.
 func (n *Network) sourcePort(flow uint32) uint16 {
-	if int(flow) >= len(n.Flows()) {
+	if int(flow) >= len(n.Flows()) || n.Flows()[flow].Connection != 0 {
 		return dynamicPorts | n.shared.Flow(flow).Label
 	}
 	return dynamicPorts | uint16(random.Hash(n.Setup.Seed, random.SourcePort, int(flow)))
@@ -26,8 +26,8 @@ func (n *Network) sourcePort(flow uint32) uint16 {
 func (n *Network) hashHoldsPort() bool { return n.setsEntropy() || len(n.jobs) > 0 }
 
 // hash returns what switches route a frame by.
-func (n *Network) hash(hostA, hostB int, sourcePort uint16) uint32 {
-	if n.hashHoldsPort() {
+func (n *Network) hash(hostA, hostB int, sourcePort uint16, onConnection bool) uint32 {
+	if onConnection || n.hashHoldsPort() {
 		return route.EntropyHash(sourcePort)
 	}
 	return route.FlowHash(hostA, hostB, sourcePort)
@@ -40,7 +40,7 @@ func (n *Network) ends(id uint32, e epoch) (src, dst route.End, hash uint32) {
 
 func (n *Network) endsOf(flow *Flow, sourcePort uint16, e epoch) (src, dst route.End, hash uint32) {
 	src.Node, dst.Node = n.hostNodes[flow.Src], n.hostNodes[flow.Dst]
-	hash = n.hash(int(flow.Src), int(flow.Dst), sourcePort)
+	hash = n.hash(int(flow.Src), int(flow.Dst), sourcePort, flow.Connection != 0)
 	if n.graph.MultiHomed {
 		var joined bool
 		if src, dst, joined = e.Ends(int(src.Node), int(dst.Node), hash); !joined { // it waits on its usual links
@@ -100,7 +100,9 @@ func (n *Network) retraces(e epoch, out []route.End, dst route.End, hash uint32)
 func (n *Network) steeredPathsRetrace(number int, src, dst route.End) bool {
 	from, to := n.graph.Link(src).Peer, n.graph.Link(dst).Peer
 	key := [3]int32{int32(number), from, to}
-	if n.balancer.NewSteerer == nil || from == to || n.symmetric[key] {
+	if n.balancer.NewSteerer == nil || from == to {
+		return true
+	} else if _, checked := n.symmetric.Load(key); checked {
 		return true
 	}
 	for _, earlier := range n.epochs[:number+1] {
@@ -111,7 +113,7 @@ func (n *Network) steeredPathsRetrace(number int, src, dst route.End) bool {
 			}
 		}
 	}
-	n.symmetric[key] = true
+	n.symmetric.Store(key, true)
 	return true
 }
 

@@ -1,6 +1,7 @@
 package fabric
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -89,6 +90,7 @@ func (c *collector) describeRoot(root *blame.Root) {
 }
 
 // flowNames lists flows by number. A job's messages have none that lasts, so the jobs of their host and class stand for them.
+// A connection goes by the name of its source.
 func (c *collector) flowNames(flows map[uint32]bool) string {
 	var names []string
 	type sender struct {
@@ -99,12 +101,14 @@ func (c *collector) flowNames(flows map[uint32]bool) string {
 	for _, id := range slices.Sorted(maps.Keys(flows)) {
 		if int(id) < len(c.Flows()) {
 			names = append(names, fmt.Sprint(id))
-		} else {
+		} else if connection := c.shared.Connections.Find(id); connection == nil {
 			senders[sender{c.shared.Messages.Sender(id), c.serviceOf(id)}] = true
+		} else if name := cmp.Or(c.ownerName(connection), c.jobs.name(connection.Flow().Job)); !slices.Contains(names, name) {
+			names = append(names, name)
 		}
 	}
 	for _, j := range c.jobs {
-		if slices.ContainsFunc(j.hosts, func(host int32) bool { return senders[sender{host, j.service}] }) {
+		if slices.ContainsFunc(j.hosts, func(host int32) bool { return senders[sender{host, j.service}] }) && !slices.Contains(names, j.name) {
 			names = append(names, j.name)
 		}
 	}

@@ -52,7 +52,7 @@ func isOn(source param.Given) bool {
 }
 
 // namedSchemes returns the values that name a scheme: the controller's first, and then those of some sources and of the flow list.
-func namedSchemes(params map[string]param.Given, counts func(source param.Given) bool) []param.Value {
+func namedSchemes(params map[string]param.Given, registry *cc.Registry, counts func(source param.Given) bool) []param.Value {
 	controller, isSet := params[""]["scheme"]
 	if !isSet {
 		controller.Text = usualScheme
@@ -60,6 +60,11 @@ func namedSchemes(params map[string]param.Given, counts func(source param.Given)
 	named := []param.Value{controller}
 	for _, m := range TrafficModules() {
 		if value := params[m.Name]["scheme"]; value.Text != "" && counts(params[m.Name]) {
+			named = append(named, value)
+		}
+	}
+	for _, s := range registry.Sources() { // only its own New could tell whether it is on
+		if value := params[s.Name]["scheme"]; value.Text != "" {
 			named = append(named, value)
 		}
 	}
@@ -74,7 +79,7 @@ func namedSchemes(params map[string]param.Given, counts func(source param.Given)
 // its controller and its traffic sources.
 func PartsInUse(params map[string]param.Given, registry *cc.Registry) []string {
 	names := []string{params[""]["bufferPolicy"].Text}
-	for _, value := range namedSchemes(params, func(param.Given) bool { return true }) {
+	for _, value := range namedSchemes(params, registry, func(param.Given) bool { return true }) {
 		scheme, _ := registry.Lookup(value.Text) // New reports an unknown one
 		names = append(names, value.Text, BalancerName(params[""]["balancer"].Text, scheme))
 	}
@@ -91,8 +96,17 @@ func OwnKeyOnly() []string {
 	return names
 }
 
+// OwnKeys is OwnKeyOnly with the parameters of a registry's sources.
+func OwnKeys(registry *cc.Registry) []string {
+	names := OwnKeyOnly()
+	for _, s := range registry.Sources() {
+		names = append(names, s.Name+".scheme", s.Name+".priority")
+	}
+	return names
+}
+
 func (b *builder) findSchemes() error {
-	for _, value := range namedSchemes(b.Setup.Params, isOn) {
+	for _, value := range namedSchemes(b.Setup.Params, b.registry, isOn) {
 		scheme, err := b.registry.Lookup(value.Text)
 		switch {
 		case err != nil:
@@ -127,6 +141,16 @@ func (b *builder) assignClasses() error {
 	for _, j := range b.jobs {
 		b.profiles[j.service.Scheme].Classes |= 1 << j.service.Class
 	}
+	for _, s := range b.sources {
+		b.profiles[s.service.Scheme].Classes |= 1 << s.service.Class
+	}
+	listed, err := traffic.ParseNumbers(b.params.Text("applicationPriorities"), device.ControlPriority)
+	if err != nil || slices.ContainsFunc(listed, func(class int) bool { return class < 1 || class >= device.ControlPriority }) {
+		return b.params.Errorf("applicationPriorities", `applicationPriorities must list classes from 1 to 6, such as "3,5"`)
+	}
+	for _, class := range listed {
+		b.main().Classes |= 1 << class
+	}
 	for _, p := range b.profiles {
 		b.usedClasses |= p.Classes
 	}
@@ -140,10 +164,12 @@ func (b *builder) assignClasses() error {
 // hasClasses reports whether the flows use more than one.
 func (n *Network) hasClasses() bool { return bits.OnesCount8(n.usedClasses) > 1 }
 
-// serviceOf returns that of a planned flow, or of a job's message even if it has ended.
+// serviceOf returns that of a planned flow, of a connection, or of a job's message even if it has ended.
 func (n *Network) serviceOf(id uint32) device.Service {
 	if flows := n.Flows(); int(id) < len(flows) {
 		return device.Service{Scheme: flows[id].Scheme, Class: flows[id].Priority}
+	} else if c := n.shared.Connections.Find(id); c != nil {
+		return c.Service()
 	}
 	return n.jobs[min(n.shared.Messages.Job(id), len(n.jobs)-1)].service
 }

@@ -125,6 +125,8 @@ func (c *collector) collect(ending Ending) {
 	c.tracePauses()
 	flows := c.recordFlows()
 	c.recordOperations()
+	c.recordConnections()
+	sources := c.recordSources()
 	jobs := c.recordJobs(ending.At == 0 && !ending.Interrupted)
 	peak := c.portScalars()
 	c.lossScalars()
@@ -136,7 +138,7 @@ func (c *collector) collect(ending Ending) {
 	if len(c.jobs) > 0 {
 		c.add("jobTime", "s", jobs.longest)
 	}
-	fingerprint := c.addFingerprinted(flows, flows.hash+jobs.hash)
+	fingerprint := c.addFingerprinted(flows, flows.hash+jobs.hash+sources)
 	c.addCounters()
 	c.add("networkPeakQueue", "B", float64(peak))
 	c.add("baseRtt", "s", c.baseRTT(c.main()).Seconds())
@@ -147,7 +149,7 @@ func (c *collector) collect(ending Ending) {
 	// 40 bits survive the 14 digits of a result file.
 	c.add("resultFingerprint", "", float64(random.Mix(fingerprint+uint64(peak))>>24))
 	c.add("runComplete", "", float64(bit(!ending.Interrupted && c.deadlock == nil && r.Err == nil)))
-	r.Remarks = slices.Concat(r.Remarks, flows.remarks(c.end, c.drops(), len(c.jobs) > 0), c.spuriousTimeouts(), c.unheardEvents(), unsteady, deadlocks, storms, c.stall.remarks())
+	r.Remarks = slices.Concat(r.Remarks, flows.remarks(c.end, c.drops(), len(c.jobs) > 0 || c.shared.Connections.First != 0), c.spuriousTimeouts(), c.unheardEvents(), unsteady, deadlocks, storms, c.stall.remarks())
 	for i, remark := range r.Remarks {
 		r.Remarks[i] = c.reword(remark)
 	}

@@ -57,6 +57,9 @@ const (
 	Paused        = device.Paused
 	Resumed       = device.Resumed
 	Woken         = device.Woken
+	PostCompleted = device.PostCompleted
+	PostFailed    = device.PostFailed
+	PostArrived   = device.PostArrived
 )
 
 // The states of a Flow.

@@ -21,6 +21,7 @@ func (b *builder) declareVectors() error {
 		b.declare(b.Setup.Controller, v.Name, v.Unit)
 	}
 	b.declareJobVectors()
+	b.declareSourceVectors()
 	if b.usedClasses&^(1<<b.params.Int("priority")) != 0 {
 		b.moreVectors.priority = b.declare(b.Setup.Controller, "flowPriority", "")
 	}
@@ -49,6 +50,8 @@ func (b *builder) declareVectors() error {
 	for _, id := range slices.Compact(traced) {
 		if id >= len(b.Flows()) {
 			return b.params.Errorf("tracedFlows", "tracedFlows names flow %d, but the run has %d flows, numbered from 0", id, len(b.Flows()))
+		} else if b.Flows()[id].Connection != 0 {
+			return b.params.Errorf("tracedFlows", "tracedFlows names flow %d, which has no decisions of its own, since it travels on a connection", id)
 		}
 		b.trace(uint32(id), period)
 	}

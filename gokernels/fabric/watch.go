@@ -32,6 +32,23 @@ func (n *Network) Status(node, port int) (s Status) {
 	return s
 }
 
+// PortStatus is a port's present state, for display.
+type PortStatus struct {
+	At     units.Time  // of its node's latest event
+	Sent   units.Bytes // by then, counted as on the wire
+	Paused uint8       // a bit for each priority
+}
+
+// PortStatus returns that of a host or a switch.
+func (n *Network) PortStatus(node, port int) (s PortStatus) {
+	if host := n.hosts[node]; host != nil {
+		s.At, s.Sent, s.Paused = host.NICs[port].Activity(0)
+	} else {
+		s.At, s.Sent, s.Paused = n.switches[node].Activity(port)
+	}
+	return s
+}
+
 // HostCounts is what a host has done so far.
 type HostCounts struct {
 	Flows, Unsent            int   // that it is sending, and those of them with packets left to send

@@ -180,6 +180,8 @@ func (f *Frame) appendIP(out []byte) []byte {
 		out = be.AppendUint32(out, uint32(f.Syndrome)<<24)
 	case CNP:
 		out = be.AppendUint64(be.AppendUint32(be.AppendUint32(out, f.Value), f.Origin), 0)
+	default:
+		out = f.appendVerbHeaders(out)
 	}
 	if f.Extensions&HasTimestamp != 0 {
 		out = be.AppendUint64(out, uint64(f.Timestamp))

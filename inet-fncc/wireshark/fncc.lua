@@ -30,6 +30,9 @@ local fields = {
 }
 fncc.fields = fields
 
+-- By opcode, the bytes of the RETH, the immediate data and the AETH.
+local TRANSPORT_HEADERS = { [6] = 16, [9] = 4, [10] = 16, [11] = 20, [12] = 16, [13] = 4, [15] = 4, [16] = 4, [OPCODE_ACK] = 4 }
+
 local udp_port = Field.new("udp.dstport")
 
 ---@param gbps number
@@ -70,9 +73,8 @@ function fncc.dissector(frame, _, tree)
         item:add(fields.value, frame(at, 4))
         item:add(fields.origin, frame(at + 4, 4))
         return
-    elseif opcode == OPCODE_ACK then
-        at = at + 4
     end
+    at = at + (TRANSPORT_HEADERS[opcode] or 0)
     local has_timestamp, slots = flags:bitfield(3, 1) == 1, flags:bitfield(4, 4)
     local header = HEADER_SIZES[flags:bitfield(1, 2)]
     local length = (has_timestamp and 8 or 0) + (slots > 0 and 4 + 8 * slots or 0) + header

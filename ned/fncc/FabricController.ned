@@ -13,7 +13,7 @@ import fncc.traffic.Poisson;
 // Every network of ~RdmaHost and ~RdmaSwitch nodes needs exactly one of these.
 // It computes the routes, plans the traffic and records the run's results. At
 // set-up it gains a submodule for each scheme, balancer and buffer policy of the
-// run, which has its name and holds its parameters.
+// run, and for rpc and the library's other sources, which has its name and holds its parameters.
 //
 // The flow and operation vectors have one value per flow, or per incast or
 // collective, stamped with its start. An unfinished one has a time of NaN.

@@ -5,8 +5,8 @@ import inet.common.packet.recorder.PcapRecorder;
 import inet.networklayer.common.InterfaceTable;
 
 //
-// An application of an ~RdmaHost. It sends an RdmaFlow message on its gate to
-// start a flow, and gets the same message back when the flow has ended.
+// An application of an ~RdmaHost. It talks over an RdmaSocket. Or it sends an RdmaFlow
+// message on its gate to start a flow, and gets the same message back when the flow has ended.
 //
 moduleinterface IRdmaApp
 {

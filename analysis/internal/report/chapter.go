@@ -93,7 +93,7 @@ func (r *Report) addDetails(s *Section) {
 	for _, c := range g.Cells {
 		timelines = append(timelines, traceFigures(c.Runs[0])...)
 	}
-	statistics := slices.Concat(r.slowdownFigures(g), operationFigures(g), distributionFigures(g), []*figure.Figure{classFigure(g)})
+	statistics := slices.Concat(r.slowdownFigures(g), operationFigures(g), distributionFigures(g), []*figure.Figure{classFigure(g), callTailFigure(g)})
 	if len(g.Cells) > 1 && len(g.Cells) <= maxCurves {
 		statistics = append(statistics, barFigures(g, pauseCriteria(g))...)
 	}

@@ -75,7 +75,7 @@ func (r *Report) describeGroup(s *study.Study, g *study.Group) string {
 	if a, b := unpairedSchemes(g); a != "" {
 		r.warn(fmt.Sprintf("%s: %s and %s ran different flows, so their figures do not compare. Put seed-set = ${repetition} into the ini file.", title, a, b))
 	}
-	if !isStatistical(g) && len(g.First().Series)+len(g.First().Operations)+len(g.First().Jobs) == 0 {
+	if !isStatistical(g) && len(g.First().Series)+len(g.First().Operations)+len(g.First().Jobs) == 0 && !hasCalls(g) {
 		r.warn(title + " has no queue or rate vectors to draw. Record them with a line such as *.switch[0].eth[0].sampled = true, and leave vector-recording on.")
 	}
 	return facts

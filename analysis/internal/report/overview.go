@@ -43,6 +43,9 @@ func newOverview(s *study.Study) (section *Section, facts string) {
 			o.schemes = append(o.schemes, all[at])
 		}
 	}
+	if section.Figures = o.againstHardware(all); len(section.Figures) == 0 && len(o.swept) > 0 {
+		section.Figures = o.loadCurves(all)
+	}
 	var varies []string
 	for _, name := range o.swept {
 		axis := study.NewAxis(name, s.Runs())
@@ -176,6 +179,7 @@ func headline(s *study.Study) []criterion {
 	if slices.ContainsFunc(s.Groups, func(g *study.Group) bool { return isStatistical(g) || len(g.First().Series) == 0 }) {
 		list = slices.Concat(list, meanSlowdown, []criterion{shortTail, operationSlowdown})
 	}
+	list = append(list, callMean, callTail, callRate)
 	runs := s.Runs()
 	return slices.DeleteFunc(append(list, rttTail, peakQueue, pauseFrames, pausedTime, pauseVictims, drops), func(c criterion) bool {
 		isClaimed := c.id == pauseFrames.id && s.Experiment == "dumbbell"

@@ -169,8 +169,8 @@ func rankGroup(g *study.Group) *ranking {
 	for _, c := range g.Cells {
 		schemes = append(schemes, contestant{c.Scheme, figure.SchemeLabel(c.Scheme), []*study.Cell{c}})
 	}
-	if jobs := jobCriteria(g); len(jobs) > 0 {
-		return rank(schemes, slices.Concat(jobs, []criterion{shortTail, peakQueue, pauseFrames}, pauseCriteria(g), pathCriteria[2:])).bestFirst()
+	if jobs := jobCriteria(g); len(jobs) > 0 || hasCalls(g) {
+		return rank(schemes, slices.Concat(jobs, callCriteria, []criterion{shortTail, peakQueue, pauseFrames}, pauseCriteria(g), pathCriteria[2:])).bestFirst()
 	} else if comparesBalancers(g) {
 		return rank(schemes, slices.Concat(meanSlowdown, []criterion{shortTail, longThroughput, operationSlowdown}, pathCriteria)).bestFirst()
 	}

@@ -44,9 +44,13 @@ func (r *Report) Print(out io.Writer) error {
 			remarks = append(remarks, s.Title+": "+s.Unsteady)
 		}
 		if len(s.Jobs) > 0 {
-			if rows = append(rows, s.jobTable()...); s.group.First().Flows.Count == 0 {
-				continue
-			}
+			rows = append(rows, s.jobTable()...)
+		}
+		if hasCalls(s.group) {
+			rows = append(rows, s.callTable()...)
+		}
+		if (len(s.Jobs) > 0 || hasCalls(s.group)) && s.group.First().Flows.Count == 0 {
+			continue
 		}
 		rows = append(rows, []string{s.Title, "flows", "unfinished", "mean", "median", "p95", "p99 slowdown"})
 		for _, c := range s.group.Cells {

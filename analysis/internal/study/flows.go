@@ -139,6 +139,9 @@ func (l *loader) measure(r *Run, see func(*Run, []Flow)) {
 	if len(r.Jobs) > 0 {
 		l.readJobs(r)
 	}
+	if r.Scalar("connectionsOpened") > 0 {
+		l.readCalls(r)
+	}
 	if r.hasSeries {
 		l.readSeries(r, flows)
 	}

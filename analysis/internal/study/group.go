@@ -158,7 +158,8 @@ func (s *Study) Runs() (runs []*Run) {
 
 // Swept lists the variables that tell the study's settings apart. The scheme and its kin are none of them.
 func (s *Study) Swept() []string {
-	return Varying(s.Runs(), s.first.seriesVariables(), Variables(s.Runs()))
+	candidates := slices.DeleteFunc(Variables(s.Runs()), func(name string) bool { return name == MeasuredTime || name == MeasuredRate })
+	return Varying(s.Runs(), s.first.seriesVariables(), candidates)
 }
 
 // Repetitions returns how many each setting is meant to have.

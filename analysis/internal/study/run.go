@@ -39,6 +39,7 @@ type Run struct {
 	PauseRoots  []*PauseRoot     // the longest first
 	Operations  []Operation
 	Jobs        []*Job
+	Calls       *Calls // nil without remote procedure calls
 	Series      []*Series
 	Onset       float64 // when the second flow starts, in a run of few flows; else NaN
 	SharedFor   float64 // for how long more than one flow sends, in a run of few flows

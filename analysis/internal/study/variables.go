@@ -35,6 +35,12 @@ func Variables(runs []*Run) []string {
 	return slices.Sorted(maps.Keys(names))
 }
 
+// The iteration variables that hold what real hardware did in a run's setting.
+const (
+	MeasuredTime = "measuredUs"   // of its job, or of its mean call
+	MeasuredRate = "measuredGbps" // the goodput of its calls
+)
+
 // Varying lists the candidates that tell some runs apart, beyond the given variables and each other.
 // So of two variables that go in step, it has only the first.
 func Varying(runs []*Run, given, candidates []string) (varying []string) {

@@ -9,11 +9,12 @@
 package pb
 
 import (
-	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
-	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
+
+	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
+	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 )
 
 const (
@@ -84,6 +85,7 @@ type Catalog struct {
 	Balancers            []*Catalog_Scheme `protobuf:"bytes,6,rep,name=balancers,proto3" json:"balancers,omitempty"` // those that have parameters
 	Policies             []*Catalog_Scheme `protobuf:"bytes,7,rep,name=policies,proto3" json:"policies,omitempty"`
 	OwnKeyOnly           []string          `protobuf:"bytes,8,rep,name=own_key_only,json=ownKeyOnly,proto3" json:"own_key_only,omitempty"` // "submodule.parameter": a key that also fits the controller does not set it
+	Sources              []*Catalog_Scheme `protobuf:"bytes,9,rep,name=sources,proto3" json:"sources,omitempty"`                           // of traffic, which FabricController.ned does not list
 	unknownFields        protoimpl.UnknownFields
 	sizeCache            protoimpl.SizeCache
 }
@@ -170,6 +172,13 @@ func (x *Catalog) GetPolicies() []*Catalog_Scheme {
 func (x *Catalog) GetOwnKeyOnly() []string {
 	if x != nil {
 		return x.OwnKeyOnly
+	}
+	return nil
+}
+
+func (x *Catalog) GetSources() []*Catalog_Scheme {
+	if x != nil {
+		return x.Sources
 	}
 	return nil
 }
@@ -1377,7 +1386,7 @@ var File_fncc_proto protoreflect.FileDescriptor
 const file_fncc_proto_rawDesc = "" +
 	"\n" +
 	"\n" +
-	"fncc.proto\x12\afncc.pb\"\x9d\x04\n" +
+	"fncc.proto\x12\afncc.pb\"\xd0\x04\n" +
 	"\aCatalog\x121\n" +
 	"\aschemes\x18\x01 \x03(\v2\x17.fncc.pb.Catalog.SchemeR\aschemes\x123\n" +
 	"\x15controller_parameters\x18\x02 \x03(\tR\x14controllerParameters\x12'\n" +
@@ -1387,7 +1396,8 @@ const file_fncc_proto_rawDesc = "" +
 	"\tbalancers\x18\x06 \x03(\v2\x17.fncc.pb.Catalog.SchemeR\tbalancers\x123\n" +
 	"\bpolicies\x18\a \x03(\v2\x17.fncc.pb.Catalog.SchemeR\bpolicies\x12 \n" +
 	"\fown_key_only\x18\b \x03(\tR\n" +
-	"ownKeyOnly\x1a\x92\x01\n" +
+	"ownKeyOnly\x121\n" +
+	"\asources\x18\t \x03(\v2\x17.fncc.pb.Catalog.SchemeR\asources\x1a\x92\x01\n" +
 	"\x06Scheme\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x19\n" +
 	"\bned_type\x18\x02 \x01(\tR\anedType\x12\x1d\n" +
@@ -1556,26 +1566,27 @@ var file_fncc_proto_depIdxs = []int32{
 	11, // 0: fncc.pb.Catalog.schemes:type_name -> fncc.pb.Catalog.Scheme
 	11, // 1: fncc.pb.Catalog.balancers:type_name -> fncc.pb.Catalog.Scheme
 	11, // 2: fncc.pb.Catalog.policies:type_name -> fncc.pb.Catalog.Scheme
-	12, // 3: fncc.pb.Parameters.values:type_name -> fncc.pb.Parameters.ValuesEntry
-	3,  // 4: fncc.pb.Port.parameters:type_name -> fncc.pb.Parameters
-	0,  // 5: fncc.pb.Node.kind:type_name -> fncc.pb.Node.Kind
-	3,  // 6: fncc.pb.Node.parameters:type_name -> fncc.pb.Parameters
-	4,  // 7: fncc.pb.Node.ports:type_name -> fncc.pb.Port
-	13, // 8: fncc.pb.Setup.modules:type_name -> fncc.pb.Setup.ModulesEntry
-	5,  // 9: fncc.pb.Setup.nodes:type_name -> fncc.pb.Node
-	6,  // 10: fncc.pb.Setup.unused_keys:type_name -> fncc.pb.UnusedKey
-	14, // 11: fncc.pb.Built.vectors:type_name -> fncc.pb.Built.Vector
-	15, // 12: fncc.pb.Built.overrides:type_name -> fncc.pb.Built.Override
-	17, // 13: fncc.pb.Results.scalars:type_name -> fncc.pb.Results.Scalar
-	18, // 14: fncc.pb.Results.histograms:type_name -> fncc.pb.Results.Histogram
-	2,  // 15: fncc.pb.Parameters.ValuesEntry.value:type_name -> fncc.pb.Value
-	3,  // 16: fncc.pb.Setup.ModulesEntry.value:type_name -> fncc.pb.Parameters
-	16, // 17: fncc.pb.Results.Scalar.attributes:type_name -> fncc.pb.Results.Attribute
-	18, // [18:18] is the sub-list for method output_type
-	18, // [18:18] is the sub-list for method input_type
-	18, // [18:18] is the sub-list for extension type_name
-	18, // [18:18] is the sub-list for extension extendee
-	0,  // [0:18] is the sub-list for field type_name
+	11, // 3: fncc.pb.Catalog.sources:type_name -> fncc.pb.Catalog.Scheme
+	12, // 4: fncc.pb.Parameters.values:type_name -> fncc.pb.Parameters.ValuesEntry
+	3,  // 5: fncc.pb.Port.parameters:type_name -> fncc.pb.Parameters
+	0,  // 6: fncc.pb.Node.kind:type_name -> fncc.pb.Node.Kind
+	3,  // 7: fncc.pb.Node.parameters:type_name -> fncc.pb.Parameters
+	4,  // 8: fncc.pb.Node.ports:type_name -> fncc.pb.Port
+	13, // 9: fncc.pb.Setup.modules:type_name -> fncc.pb.Setup.ModulesEntry
+	5,  // 10: fncc.pb.Setup.nodes:type_name -> fncc.pb.Node
+	6,  // 11: fncc.pb.Setup.unused_keys:type_name -> fncc.pb.UnusedKey
+	14, // 12: fncc.pb.Built.vectors:type_name -> fncc.pb.Built.Vector
+	15, // 13: fncc.pb.Built.overrides:type_name -> fncc.pb.Built.Override
+	17, // 14: fncc.pb.Results.scalars:type_name -> fncc.pb.Results.Scalar
+	18, // 15: fncc.pb.Results.histograms:type_name -> fncc.pb.Results.Histogram
+	2,  // 16: fncc.pb.Parameters.ValuesEntry.value:type_name -> fncc.pb.Value
+	3,  // 17: fncc.pb.Setup.ModulesEntry.value:type_name -> fncc.pb.Parameters
+	16, // 18: fncc.pb.Results.Scalar.attributes:type_name -> fncc.pb.Results.Attribute
+	19, // [19:19] is the sub-list for method output_type
+	19, // [19:19] is the sub-list for method input_type
+	19, // [19:19] is the sub-list for extension type_name
+	19, // [19:19] is the sub-list for extension extendee
+	0,  // [0:19] is the sub-list for field type_name
 }
 
 func init() { file_fncc_proto_init() }

@@ -259,8 +259,8 @@ func (in *instance) createController(name, where string) (err error) {
 	if in.Setup.Params[""], err = in.recorded(in); err != nil {
 		return err
 	}
-	sources := len(fabric.TrafficModules())
-	in.controllerPath, in.ownKeyOnly = in.path+".", fabric.OwnKeyOnly()
+	sources := len(fabric.TrafficModules()) + len(in.registry.Sources())
+	in.controllerPath, in.ownKeyOnly = in.path+".", fabric.OwnKeys(in.registry)
 	var inUse []string
 	for i, m := range fabric.Submodules(in.registry) {
 		part := in.child(m.Name, noIndex, m.Params, nil)

@@ -8,6 +8,7 @@ import (
 
 // sender counts its window in bytes of payload.
 type sender struct {
+	isConnection        bool
 	flow                cc.Flow
 	step, keep          float64 // the additive increase, and what a halving leaves
 	window, least, most float64
@@ -40,6 +41,14 @@ func (s *sender) Start(now units.Time) cc.Limit {
 	return s.limit()
 }
 
+// OnPost moves the flow's end, which Emit counts in full packets.
+func (s *sender) OnPost(_ units.Time, bytes units.Bytes) cc.Limit {
+	padded := max(1, (s.flow.Bytes+s.flow.Payload-1)/s.flow.Payload) * s.flow.Payload
+	s.flow.Bytes = padded + max(1, bytes)
+	s.isConnection = true
+	return s.limit()
+}
+
 func (s *sender) Emit(now units.Time, packet int64) cc.Header {
 	header, sent := cc.Header{Value: uint32(now / units.Nanosecond)}, units.Bytes(packet)*s.flow.Payload
 	if sent+max(units.Bytes(s.window), s.flow.Payload) >= s.flow.Bytes {
@@ -50,7 +59,7 @@ func (s *sender) Emit(now units.Time, packet int64) cc.Header {
 	} else if header.Label != last {
 		header.Label = increase
 	}
-	if s.increaseAt < 0 {
+	if s.increaseAt < 0 && !s.isConnection {
 		s.increaseAt = sent
 	}
 	return header
@@ -61,6 +70,9 @@ func (s *sender) OnAck(_ units.Time, ack *cc.Ack) cc.Limit {
 	if s.increaseAt >= 0 && ack.Acked > s.increaseAt {
 		s.window += s.step
 		s.increaseAt = -1
+	}
+	if s.increaseAt < 0 && s.isConnection { // a packet's number does not tell the bytes before it
+		s.increaseAt = ack.Next
 	}
 	// An ACK that another has overtaken, or that follows a new start of the count, grants no more than it acknowledges.
 	if more := (ack.Echo - s.grants) & cc.EchoMask; ack.New > 0 {

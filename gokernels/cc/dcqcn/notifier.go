@@ -32,3 +32,6 @@ func (n *notifier) OnTimer(now units.Time) cc.Reply {
 }
 
 func (n *notifier) Close(units.Time) {}
+
+// IsBusy makes the interval hold across the messages of a connection.
+func (n *notifier) IsBusy() bool { return n.owed }

@@ -109,6 +109,8 @@ func (f *flow) start(now units.Time, packets uint32) {
 	f.setTimer(now)
 }
 
+func (f *flow) IsBusy() bool { return f.crediting }
+
 func (f *flow) Close(now units.Time) {
 	if !f.crediting {
 		return

@@ -42,6 +42,14 @@ func (s *sender) stop() {
 
 func (s *sender) Start(now units.Time) cc.Limit { return s.ask(now, s.retry) }
 
+// OnPost asks for credits anew if the connection had run dry, so their rate starts again.
+func (s *sender) OnPost(now units.Time, _ units.Bytes) cc.Limit {
+	if s.stopped {
+		return s.ask(now, s.retry)
+	}
+	return s.limit()
+}
+
 func (s *sender) OnTimer(now units.Time) cc.Limit {
 	if s.wakeAt = 0; s.outlet.Left() <= int64(s.credits.Len()) {
 		return s.limit()

@@ -32,7 +32,7 @@ type message struct {
 	inlet                  cc.Inlet
 	peer                   *peer
 	entry                  order.Entry[*message]
-	length, blind, granted int64 // length is 0 until a packet has told it
+	length, blind, granted int64 // on a connection they count from its first message; length waits for a packet to tell it
 	age                    int64
 	level                  uint32
 	resendAt               units.Time // 0 while nothing that is granted is missing
@@ -51,7 +51,7 @@ func (r *receiver) OpenFlow(_ units.Time, inlet cc.Inlet) cc.FlowReceiver {
 	r.opened++
 	flow := inlet.Flow()
 	r.longestPause = inlet.LineRate().TimeFor(4 * flow.Frame)
-	m := &message{receiver: r, inlet: inlet, peer: p, blind: r.blind(flow), age: r.opened}
+	m := &message{receiver: r, inlet: inlet, peer: p, blind: r.blind(flow), length: flow.First, granted: flow.First, age: r.opened}
 	m.entry.Value = m
 	return m
 }
@@ -107,9 +107,9 @@ func (m *message) grant(now units.Time, granted int64, level int) {
 
 func (m *message) OnData(now units.Time, data cc.Data) cc.Reply {
 	m.noteArrival(now, data.Header.Label)
-	if m.length == 0 {
-		m.length = int64(data.Header.Value)
-		m.granted = min(m.length, m.blind)
+	if length := int64(data.Header.Value); length > m.length {
+		m.granted = min(length, m.length+m.blind)
+		m.length = length
 		m.file()
 	}
 	if data.Repeated { // it may be the probe of a sender that waits for grants

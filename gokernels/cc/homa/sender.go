@@ -2,40 +2,73 @@ package homa
 
 import (
 	"math"
+	"sort"
 
 	"github.com/fncc-sim/fncc/gokernels/cc"
+	"github.com/fncc-sim/fncc/gokernels/internal/order"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
 type sender struct {
+	*config
 	outlet                 cc.Outlet
+	outgoing               order.FIFO[outgoing] // a connection may have several
 	length, blind, granted int64
-	payload, shortfall     int64 // of a full packet, and of the last one from that
-	blindLevel, grantLevel uint8
+	payload, bytes         units.Bytes
+	grantLevel             uint8
+}
+
+// outgoing is a message that has not been acknowledged.
+type outgoing struct {
+	first, end int64
+	endByte    units.Bytes
+	shortfall  int64 // of its last packet from a full one
+	blindLevel uint8
 }
 
 func newSender(c *config, flow cc.Flow) *sender {
-	length := packets(flow.Bytes, flow.Payload)
-	return &sender{
-		length: length, blind: c.blind(flow), granted: min(length, c.blind(flow)), blindLevel: c.unscheduledLevel(flow.Bytes),
-		payload: int64(flow.Payload), shortfall: int64((flow.Payload - flow.Bytes%flow.Payload) % flow.Payload),
-	}
+	s := &sender{config: c, blind: c.blind(flow), payload: flow.Payload}
+	s.OnPost(0, flow.Bytes)
+	s.granted = min(s.length, s.blind)
+	return s
 }
 
-func (s *sender) Attach(outlet cc.Outlet)            { s.outlet = outlet }
-func (s *sender) Start(units.Time) cc.Limit          { return cc.Limit{} }
-func (s *sender) OnAck(units.Time, *cc.Ack) cc.Limit { return cc.Limit{} }
+// OnPost gives each message its own unscheduled bytes and level.
+func (s *sender) OnPost(_ units.Time, bytes units.Bytes) cc.Limit {
+	first := s.length
+	s.length += max(1, packets(bytes, s.payload))
+	s.bytes += bytes
+	s.outgoing.Push(outgoing{first, s.length, s.bytes, int64((s.payload - bytes%s.payload) % s.payload), s.unscheduledLevel(bytes)})
+	return cc.Limit{}
+}
 
-// Gate ranks by unsent bytes. A message longer than its header can tell needs no grants beyond that length.
+func (s *sender) Attach(outlet cc.Outlet)   { s.outlet = outlet }
+func (s *sender) Start(units.Time) cc.Limit { return cc.Limit{} }
+
+func (s *sender) OnAck(_ units.Time, ack *cc.Ack) cc.Limit {
+	for s.outgoing.Len() > 1 && s.outgoing.At(0).endByte < ack.Acked {
+		s.outgoing.Pop()
+	}
+	return cc.Limit{}
+}
+
+func (s *sender) messageOf(packet int64) *outgoing {
+	return s.outgoing.At(sort.Search(s.outgoing.Len()-1, func(i int) bool { return s.outgoing.At(i).end > packet }))
+}
+
+// Gate ranks by the unsent bytes of the packet's message. One longer than its header can tell needs no grants beyond that length.
 func (s *sender) Gate(packet int64) (bool, int64) {
-	return packet < s.granted || s.granted == math.MaxUint32, s.outlet.Left()*s.payload - s.shortfall
+	m := s.messageOf(packet)
+	open := packet < s.granted || packet < m.first+s.blind || s.granted == math.MaxUint32
+	return open, (s.outlet.Left()-(s.length-m.end))*int64(s.payload) - m.shortfall
 }
 
 func (s *sender) Emit(_ units.Time, packet int64) cc.Header {
-	if packet < s.blind {
-		return cc.Header{Label: s.blindLevel, Value: uint32(s.length)}
+	m := s.messageOf(packet)
+	if packet < m.first+s.blind {
+		return cc.Header{Label: m.blindLevel, Value: uint32(m.end)}
 	}
-	return cc.Header{Label: s.grantLevel, Value: uint32(s.length)}
+	return cc.Header{Label: s.grantLevel, Value: uint32(m.end)}
 }
 
 func (s *sender) OnControl(_ units.Time, c cc.Control) cc.Limit {

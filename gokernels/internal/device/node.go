@@ -80,6 +80,12 @@ func (n *Node) LastEvent() units.Time { return n.Last }
 // Port returns the state of a port.
 func (n *Node) Port(index int) *cc.Port { return &n.ports[index].Port }
 
+// Activity returns the time of the latest event, what a port had sent by then, and its paused priorities.
+func (n *Node) Activity(index int) (at units.Time, sent units.Bytes, paused uint8) {
+	p := n.ports[index]
+	return n.Last, units.Bytes(p.SentBy(n.Last)), p.Paused
+}
+
 // Totals returns the node's counters.
 func (n *Node) Totals() *Counters { return &n.Counters }
 

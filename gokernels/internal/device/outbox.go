@@ -28,6 +28,9 @@ const (
 	Paused                          // Detail is the priority that the port may no longer send
 	Resumed                         // Detail is the priority
 	Woken                           // another host has given Node something to do at At, which lies ahead
+	PostCompleted                   // ID is the back end's own number for a message on a connection
+	PostFailed                      // likewise
+	PostArrived                     // likewise, at its receiver
 )
 
 // DropCause says why a frame was lost.
@@ -85,7 +88,7 @@ type Counters struct {
 	Drops                                 [DropCauses]int64
 	Pauses, PauseRefreshes, Resumes       int64
 	Marks, Notifications                  int64
-	MessagesFailed                        int64
+	MessagesFailed, ConnectionsFailed     int64
 	NewPackets                            int64
 	Retransmissions, Timeouts             int64
 	ControlSent, ControlRefused           int64
@@ -120,6 +123,7 @@ func (c *Counters) Add(other *Counters) {
 	c.ControlRefused += other.ControlRefused
 	c.NewPackets += other.NewPackets
 	c.MessagesFailed += other.MessagesFailed
+	c.ConnectionsFailed += other.ConnectionsFailed
 	c.Trims += other.Trims
 	c.Reroutes += other.Reroutes
 	c.Held += other.Held

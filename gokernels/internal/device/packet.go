@@ -7,6 +7,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/telemetry"
 	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/gokernels/verbs"
 )
 
 // Kind is a kind of frame.
@@ -31,7 +32,7 @@ type Flags uint8
 
 // The flags. Their values are part of the C ABI.
 const (
-	First      Flags = 1 << iota // data: the flow's first packet
+	First      Flags = 1 << iota // data: a message's first packet
 	Last                         // data: its last
 	AckRequest                   // data: the receiver must answer
 	Marked                       // data: ECN congestion experienced; ACK: its echo
@@ -61,7 +62,7 @@ type Packet struct {
 	// Value is that of a notification or of a scheme's header. In a pause frame it is what PauseValue packs,
 	// and in a selective ACK the PSN of the packet that caused it.
 	Value    uint32
-	Origin   uint32 // of a notification
+	Origin   uint32 // of a notification; a frame with a RETH has no other use for it than its DMA length
 	Size     uint16 // of the frame, without preamble and gap
 	Payload  uint16
 	Ingress  uint16 // in the switch that holds it
@@ -69,8 +70,9 @@ type Packet struct {
 	Kind     Kind
 	Priority uint8
 	Flags    Flags
-	Label    uint8 // of a scheme's header
-	Service        // not on the wire: it follows from the flow
+	Label    uint8      // of a scheme's header
+	Verb     verbs.Verb // of data
+	Service             // not on the wire: it follows from the flow
 
 	Telemetry telemetry.Stack
 }

@@ -27,7 +27,7 @@ func (o *Outbox) NewPacket() *Packet {
 	p.Flow, p.PSN = 0, 0
 	p.Tag, p.Value = 0, 0
 	p.Payload, p.Flows = 0, 0
-	p.Flags, p.Label = 0, 0
+	p.Flags, p.Label, p.Verb = 0, 0, 0
 	p.Telemetry.Clear()
 	return p
 }

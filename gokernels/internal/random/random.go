@@ -28,6 +28,9 @@ const (
 	FlowEntropy
 	MessagePort
 	Placement
+	ConnectionPort
+	Application
+	Jitter
 )
 
 // Mix scrambles x. It is the finaliser of SplitMix64.

@@ -24,7 +24,7 @@ func incastGenerator(instance int) Generator {
 }
 
 func makeIncast(plan *Plan, world *World, v param.Values, hosts []Host, bytes units.Bytes, instance int) (p pattern, err error) {
-	receivers, err := world.listedHosts(v, "receivers")
+	receivers, err := world.ListedHosts(v, "receivers")
 	if err != nil {
 		return p, err
 	}

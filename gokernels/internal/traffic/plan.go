@@ -39,14 +39,15 @@ type Flow struct {
 	Arrival   units.Time  // when the receiver had the last byte; 0 before that
 	Delivered units.Bytes // what the receiver had when it last closed the flow
 
-	Src, Dst  int32  // host ids
-	Operation int32  // number of its incast or collective, from 1; else 0
-	Label     uint16 // the destination port of an HPCC flow file
-	Waits     uint8  // flows that must still arrive at Src before this one starts
-	Priority  uint8
-	Scheme    uint8 // its place among the run's schemes; 0 is the controller's
-	Job       uint8 // of a job's message: that job's place among the run's
-	State     State
+	Src, Dst   int32  // host ids
+	Operation  int32  // number of its incast or collective, from 1; else 0
+	Label      uint16 // the destination port of an HPCC flow file; the source port of a job's message, or of a connection
+	Waits      uint8  // flows that must still arrive at Src before this one starts
+	Priority   uint8
+	Scheme     uint8 // its place among the run's schemes; 0 is the controller's
+	Job        uint8 // of a job's message: that job's place among the run's
+	Connection uint8 // which of those between its hosts carries it, from 1; 0 if it is its own queue pair
+	State      State
 }
 
 // OperationKind is a kind of traffic pattern whose flows are timed together.
@@ -99,6 +100,8 @@ type Plan struct {
 	Operations []Operation
 	Successors map[uint32][]uint32 // the flows that wait for a flow's arrival
 	Load       Load
+	// HasConnections is set if some flow travels on one.
+	HasConnections bool
 
 	Triggers                []Trigger
 	OnCompletion, OnArrival map[uint32]int32 // the trigger that a flow fires
@@ -197,7 +200,7 @@ func hostsParam() param.Spec {
 
 // SelectHosts reads the hosts parameter, keeping its order.
 func (w *World) SelectHosts(v param.Values) ([]Host, error) {
-	hosts, err := w.listedHosts(v, "hosts")
+	hosts, err := w.ListedHosts(v, "hosts")
 	if err != nil {
 		return nil, err
 	} else if strings.TrimSpace(v.Text("hosts")) == "" {
@@ -209,8 +212,8 @@ func (w *World) SelectHosts(v param.Values) ([]Host, error) {
 	return hosts, nil
 }
 
-// listedHosts reads a parameter that lists ids.
-func (w *World) listedHosts(v param.Values, name string) (hosts []Host, err error) {
+// ListedHosts reads a parameter that lists ids.
+func (w *World) ListedHosts(v param.Values, name string) (hosts []Host, err error) {
 	ids, err := ParseNumbers(v.Text(name), len(w.Hosts))
 	if err != nil {
 		return nil, v.Errorf(name, "%s: %w", name, err)

@@ -22,6 +22,7 @@ func poissonGenerator(instance int) Generator {
 			param.Time("start", 0, "When arrivals start."),
 			param.Time("duration", units.Millisecond, "For how long flows arrive; the run then drains.").AtLeast(1e-12).From("our choice, for a short run"),
 			hostsParam(),
+			ConnectionsParam("host"),
 		},
 		add: func(plan *Plan, world *World, v param.Values) error { return addPoisson(plan, world, v, instance) },
 	}
@@ -55,6 +56,7 @@ func addPoisson(plan *Plan, world *World, v param.Values, instance int) error {
 	for i, host := range hosts {
 		rng := random.Stream(world.Seed, random.Poisson, instance<<32|int(host.ID))
 		meanGap := mean * units.BitPicosPerByte / (load * float64(host.Rate))
+		first := len(plan.Flows)
 		gap := func() float64 { return -math.Log(1-rng.Float64()) * meanGap }
 		for at := gap(); at < float64(duration); at += gap() {
 			dst := hosts[(i+1+rng.IntN(len(hosts)-1))%len(hosts)]
@@ -62,8 +64,33 @@ func addPoisson(plan *Plan, world *World, v param.Values, instance int) error {
 			plan.Flows = append(plan.Flows, Flow{Src: host.ID, Dst: dst.ID, Bytes: size, Start: start + units.Time(at), Priority: world.Priority, Scheme: world.Scheme})
 			plan.Load.Offered += plan.Load.share(start+units.Time(at), size)
 		}
+		if count := v.Int("connections"); count > 0 {
+			plan.HasConnections = true
+			assignConnections(plan.Flows[first:], count, world.Seed+uint64(instance)<<32)
+		}
 	}
 	return nil
+}
+
+// assignConnections gives the flows of one host to the connections to their receivers, in turn.
+func assignConnections(flows []Flow, count int, seed uint64) {
+	sent := map[int32]int{}
+	for i := range flows {
+		flow := &flows[i]
+		turn := sent[flow.Dst] % count
+		sent[flow.Dst]++
+		flow.Connection = uint8(turn + 1)
+		flow.Label = uint16(random.Hash(seed, random.ConnectionPort, turn<<40|int(flow.Src)<<20|int(flow.Dst)))
+	}
+}
+
+// Sizes reads the distribution that some parameter of a source names, as poisson.sizes does.
+func (w *World) Sizes(v param.Values, name string) (CDF, error) {
+	as, err := param.Resolve(poissonGenerator(0).Params, param.Given{"sizes": v.Get(name)})
+	if err != nil {
+		return nil, err
+	}
+	return readSizes(w, as)
 }
 
 func readSizes(world *World, v param.Values) (CDF, error) {

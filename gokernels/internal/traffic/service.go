@@ -38,3 +38,8 @@ func SchemesIn(list string) (names []string) {
 
 // instanceName numbers the sources of one kind, as in poisson and poisson2.
 func instanceName(kind string, instance int) string { return kind + []string{"", "2"}[instance] }
+
+// ConnectionsParam declares how many connections a source keeps between two of its members.
+func ConnectionsParam(members string) param.Spec {
+	return param.Int("connections", 0, "Lasting connections from each "+members+" to each other, which its messages take in turn; 0 starts each as a new flow.").Range(0, 255)
+}

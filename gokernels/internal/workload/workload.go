@@ -5,6 +5,7 @@ package workload
 import (
 	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
 	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/gokernels/verbs"
 )
 
 // Source starts the messages of one host.
@@ -32,9 +33,25 @@ type Host interface {
 	Start(now units.Time, flow uint32)
 	// Post starts a message that has no place in the plan, as soon as a number is free.
 	Post(now units.Time, flow traffic.Flow, context any)
+	// Connect opens a connection with the hosts, source port and service of a flow. The owner's handlers hear of its messages.
+	Connect(owner uint8, like traffic.Flow) (verbs.Connection, error)
+	// PostKept sends a flow's bytes on the connection that the host keeps for such flows.
+	PostKept(now units.Time, owner uint8, like traffic.Flow, context any)
+	// At has something done at a time that does not lie in the past.
+	At(at units.Time, do func(now units.Time))
+	// Fail makes the run end with an error.
+	Fail(err error)
 	// WakeHost tells that a source of some host is due earlier. For another host than this, the plan must be Coupled.
 	WakeHost(id int32, at units.Time)
 }
+
+// The owners of connections. Each source that is written against package verbs is one more.
+const (
+	PlanOwner = iota
+	JobOwner
+	BackEndOwner
+	FirstSourceOwner
+)
 
 // passive is the part of a Source that has nothing to do.
 type passive struct{}

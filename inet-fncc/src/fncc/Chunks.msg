@@ -29,6 +29,24 @@ class RoceAeth extends inet::FieldsChunk
 }
 
 //
+// The RDMA extended transport header of a WRITE or a READ. No memory is modelled, so its address and key are zero.
+//
+class RoceReth extends inet::FieldsChunk
+{
+    chunkLength = inet::B(16);
+    uint32_t dmaLength;
+}
+
+//
+// The immediate data of a WRITE.
+//
+class RoceImmDt extends inet::FieldsChunk
+{
+    chunkLength = inet::B(4);
+    uint32_t value;
+}
+
+//
 // The 16 bytes of a congestion notification packet. They are zero but for a notification from a switch.
 //
 class RoceCnp extends inet::FieldsChunk

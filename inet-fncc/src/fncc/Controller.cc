@@ -4,6 +4,7 @@
 #include "fncc/FabricMac.h"
 #include "fncc/FinishedHistogram.h"
 #include "fncc/Frames.h"
+#include "fncc/RdmaNic.h"
 #include "fncc/SetupReader.h"
 #include "inet/common/InitStages.h"
 #include "inet/common/ModuleAccess.h"
@@ -48,6 +49,8 @@ void Controller::doBuildInside()
 {
     cModule::doBuildInside();
     go = &GoLibrary::get();
+    for (const auto &source : go->modules.sources())
+        addPart(source, "fncc/traffic/");
     std::set<std::string> schemes = namedSchemes(this), balancers;
     std::string balancer = hasPar("balancer") ? par("balancer").stdstringValue() : "auto";
     for (const auto &scheme : go->modules.schemes())
@@ -108,8 +111,13 @@ void Controller::createNetwork()
         std::cout << note << std::endl;
     declareOutputs(built);
     devices = description.devices;
-    for (const auto &link : built.overrides())
-        overrideChannels(devices[link.node()]->findMacs()[link.port()]->gate("phys$o"), link);
+    for (const auto &link : built.overrides()) {
+        const pb::Port &port = description.setup.nodes(link.node()).ports(link.port());
+        if (devices[link.node()] != nullptr)
+            overrideChannels(devices[link.node()]->findMacs()[link.port()]->gate("phys$o"), link);
+        else // a stock host's link has its share of a switchDelay
+            overrideChannels(devices[port.peer()]->findMacs()[port.peer_port()]->gate("phys$i")->getPathStartGate(), link);
+    }
     hostIds.assign(built.host_ids().begin(), built.host_ids().end());
     for (size_t node = 0; node < devices.size(); node++)
         if (devices[node] != nullptr)
@@ -142,6 +150,26 @@ const fncc_actions &Controller::step(const fncc_event &event)
 {
     settle(go->network_step(network, &event, &actions, &error),
            event.kind == FNCC_EVENT_ARRIVAL ? event.frame.payload : 0);
+    return actions;
+}
+
+std::string Controller::connect(int node, int peer, int priority, uint32_t &connection)
+{
+    if (go->network_connect == nullptr)
+        throw cRuntimeError("This Go library has no connections. Build it from the same release as the plugin");
+    int32_t code = go->network_connect(network, node, hostIds[peer], priority, &connection, &error);
+    if (code == FNCC_INVALID)
+        return error.message;
+    GoLibrary::check(code, error);
+    return "";
+}
+
+const fncc_actions &Controller::post(const fncc_post &post, std::string &refusal)
+{
+    int32_t code = go->network_post(network, &post, &actions, &error);
+    if (code == FNCC_INVALID)
+        refusal = error.message;
+    settle(code == FNCC_INVALID ? FNCC_OK : code, 0);
     return actions;
 }
 
@@ -184,6 +212,15 @@ fncc_status Controller::status(int node, int port, uint32_t flow) const
     return result;
 }
 
+fncc_port_status Controller::portStatus(int node, int port) const
+{
+    fncc_port_status result{};
+    fncc_error statusError;
+    if (go->network_port_status != nullptr)
+        GoLibrary::check(go->network_port_status(network, node, port, &result, &statusError), statusError);
+    return result;
+}
+
 uint32_t Controller::addressOf(const inet::MacAddress &address)
 {
     // Interfaces get their addresses after the network is set up.
@@ -200,8 +237,7 @@ uint32_t Controller::addressOf(const inet::MacAddress &address)
 
 int Controller::hostIdOf(const char *path) const
 {
-    const cModule *host = getSimulation()->getSystemModule()->findModuleByPath(("." + std::string(path)).c_str());
-    auto device = host != nullptr ? dynamic_cast<Device *>(host->getSubmodule("nic")) : nullptr;
+    const RdmaNic *device = RdmaNic::find(path);
     if (device == nullptr)
         throw cRuntimeError("The destination \"%s\" is not the path of an RdmaHost below the network", path);
     return hostIds[device->getNode()];

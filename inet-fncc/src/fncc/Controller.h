@@ -1,5 +1,6 @@
 #pragma once
 
+#include "fncc/Connections.h"
 #include "fncc/GoLibrary.h"
 #include "fncc/PacketStore.h"
 #include "inet/linklayer/common/MacAddress.h"
@@ -17,6 +18,14 @@ class Controller : public omnetpp::cModule, private omnetpp::cISimulationLifecyc
     // The actions are valid until the next call.
     const fncc_actions &step(const fncc_event &event);
 
+    // Opens a connection between two nodes. It returns why that is impossible, or "".
+    std::string connect(int node, int peer, int priority, uint32_t &connection);
+
+    // Is step for a message on one, which Go may refuse.
+    const fncc_actions &post(const fncc_post &post, std::string &refusal);
+
+    Connections connections;
+
     // Takes a frame that has arrived at an accelerated node.
     void enter(inet::Packet *packet, fncc_event &event);
 
@@ -24,6 +33,7 @@ class Controller : public omnetpp::cModule, private omnetpp::cISimulationLifecyc
     void wake(const fncc_notice &notice);
 
     fncc_status status(int node, int port, uint32_t flow = UINT32_MAX) const;
+    fncc_port_status portStatus(int node, int port) const;
 
     // The address by which the Go library knows the host with this interface.
     uint32_t addressOf(const inet::MacAddress &address);

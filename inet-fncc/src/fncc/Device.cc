@@ -123,6 +123,12 @@ uint32_t Device::step(fncc_event &event)
     event.now = simTime().raw();
     event.node = node;
     const fncc_actions &actions = controller->step(event);
+    carryOut(actions);
+    return actions.flow;
+}
+
+void Device::carryOut(const fncc_actions &actions)
+{
     for (int64_t i = 0; i < actions.transmission_count; i++)
         transmit(actions.transmissions[i]);
     for (int64_t i = 0; i < actions.notice_count; i++)
@@ -133,7 +139,6 @@ uint32_t Device::step(fncc_event &event)
         if (wakeAt != FNCC_NEVER)
             scheduleAt(SimTime::fromRaw(wakeAt), &timer);
     }
-    return actions.flow;
 }
 
 void Device::wakeBy(int64_t at)
@@ -185,6 +190,11 @@ void Device::report(const fncc_notice &notice)
     case FNCC_NOTICE_RESUMED:
         EV_INFO << "Port " << notice.port << (notice.kind == FNCC_NOTICE_PAUSED ? " is paused" : " resumes")
                 << " in priority " << int{notice.detail} << "\n";
+        break;
+    case FNCC_NOTICE_POST_COMPLETED:
+    case FNCC_NOTICE_POST_FAILED:
+    case FNCC_NOTICE_POST_ARRIVED:
+        controller->connections.handleNotice(notice);
         break;
     case FNCC_NOTICE_FLOW_ARRIVED:
         EV_INFO << "Flow " << notice.id << " has arrived whole\n";

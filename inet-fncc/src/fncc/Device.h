@@ -40,6 +40,7 @@ class Device : public omnetpp::cSimpleModule
 
     // Returns the number of the flow that the event starts, if it starts one.
     uint32_t step(fncc_event &event);
+    void carryOut(const fncc_actions &actions);
 
     // Writes a text beside this module and its node.
     void showStatus(const std::string &text) const;

@@ -27,7 +27,11 @@ class RoceDissector : public ProtocolDissector
         };
         auto bth = packet->popAtFront<RoceBth>();
         visit(bth);
-        if (bth->getOpcode() == frames::OPCODE_ACK)
+        if (frames::hasReth(bth->getOpcode()))
+            visit(packet->popAtFront<RoceReth>());
+        if (frames::hasImmediate(bth->getOpcode()))
+            visit(packet->popAtFront<RoceImmDt>());
+        else if (frames::hasAeth(bth->getOpcode()))
             visit(packet->popAtFront<RoceAeth>());
         else if (bth->getOpcode() == frames::OPCODE_CNP)
             visit(packet->popAtFront<RoceCnp>());
@@ -61,11 +65,16 @@ class RocePrinter : public ProtocolPrinter
             context.typeColumn << (opcode == frames::OPCODE_ACK         ? "ACK"
                                    : opcode == frames::OPCODE_CNP       ? "CNP"
                                    : opcode >= frames::OPCODE_TO_SENDER ? "CONTROL"
+ : opcode >= frames::OPCODE_READ ? "READ" : opcode >= frames::OPCODE_WRITE_FIRST ? "WRITE"
                                                                         : "SEND");
             info << "QP " << bth->getDestinationQp() << " PSN " << bth->getPsn() << (bth->getBecn() ? " BECN" : "");
         }
         else if (auto aeth = dynamicPtrCast<const RoceAeth>(chunk))
             info << (aeth->getSyndrome() == frames::SYNDROME_NAK ? "NAK" : "ACK");
+        else if (auto reth = dynamicPtrCast<const RoceReth>(chunk))
+            info << "length " << reth->getDmaLength();
+        else if (auto immediate = dynamicPtrCast<const RoceImmDt>(chunk))
+            info << "immediate " << immediate->getValue();
         else if (auto cnp = dynamicPtrCast<const RoceCnp>(chunk))
             info << "value " << cnp->getValue();
         else if (auto timestamp = dynamicPtrCast<const FnccTimestamp>(chunk))

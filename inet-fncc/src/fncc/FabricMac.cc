@@ -132,6 +132,17 @@ void FabricMac::refreshDisplay() const
 {
     queueLength = device->getController()->status(device->getNode(), port).queue;
     getDisplayString().setTagArg("t", 0, opp_stringf("queue %.1f kB", queueLength / 1e3).c_str());
+    if (bool paused = device->getController()->portStatus(device->getNode(), port).paused != 0; paused != shownPaused) {
+        shownPaused = paused;
+        // Qtenv draws the two directions of a link as halves, so the red one starts at the port that is held.
+        cDisplayString &look = channel->getDisplayString();
+        if (paused) {
+            usualLook = look.str();
+            look.updateWith("ls=red,4");
+        }
+        else
+            look.parse(usualLook.c_str());
+    }
 }
 
 } // namespace fncc

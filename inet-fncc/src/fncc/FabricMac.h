@@ -46,6 +46,8 @@ class FabricMac : public omnetpp::cSimpleModule
     // A link delivers in order, so only its first frame need be a future event. That keeps OMNeT++'s heap small.
     bool arrivalIsScheduled = false;
     std::deque<Arrival> laterArrivals;
+    mutable bool shownPaused = false;
+    mutable std::string usualLook; // of its channel
     mutable int64_t queueLength = 0;
 
     bool isWatched();

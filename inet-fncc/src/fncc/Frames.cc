@@ -102,7 +102,7 @@ Ptr<const Chunk> telemetry(const fncc_frame &frame)
 
 size_t telemetryIndex(const fncc_frame &frame)
 {
-    return AFTER_BTH + (frame.opcode == OPCODE_ACK) + ((frame.extensions & HAS_TIMESTAMP) != 0);
+    return AFTER_BTH + hasAeth(frame.opcode) + hasReth(frame.opcode) + hasImmediate(frame.opcode) + ((frame.extensions & HAS_TIMESTAMP) != 0);
 }
 
 Ptr<const Chunk> schemeHeader(const fncc_frame &frame)
@@ -154,6 +154,22 @@ void addPause(Chunks &chunks, const fncc_frame &frame)
     chunks.push_back(frozen(body));
 }
 
+void addVerbHeaders(Chunks &chunks, const fncc_frame &frame)
+{
+    if (hasReth(frame.opcode)) {
+        auto reth = makeShared<RoceReth>();
+        reth->setDmaLength(uint32_t{frame.syndrome} << 24 | frame.origin >> 8);
+        chunks.push_back(frozen(reth));
+    }
+    if (hasImmediate(frame.opcode))
+        chunks.push_back(frozen(makeShared<RoceImmDt>()));
+    if (hasAeth(frame.opcode)) {
+        auto aeth = makeShared<RoceAeth>();
+        aeth->setSyndrome(SYNDROME_ACK);
+        chunks.push_back(frozen(aeth));
+    }
+}
+
 void addExtensions(Chunks &chunks, const fncc_frame &frame)
 {
     if (frame.opcode == OPCODE_CNP) {
@@ -177,7 +193,7 @@ void addExtensions(Chunks &chunks, const fncc_frame &frame)
 
 // The chunks that most frames of one direction of a flow have in common. Chunks are immutable, so frames share them.
 struct CommonChunks {
-    std::tuple<uint32_t, uint32_t, uint16_t, uint16_t, uint16_t, uint8_t, uint8_t> key;
+    std::tuple<uint32_t, uint32_t, uint16_t, uint16_t, uint16_t, uint8_t, uint8_t, bool> key;
     Ptr<const Chunk> mac, ip, udp, aeth, payload;
 };
 
@@ -186,7 +202,7 @@ const CommonChunks &commonChunks(const fncc_frame &frame)
     static std::vector<CommonChunks> recent(1 << 12);
     CommonChunks &common = recent[(frame.qp * 2 + (frame.payload == 0)) % recent.size()];
     auto key =
-        std::make_tuple(frame.src, frame.dst, frame.source_port, frame.size, frame.payload, frame.tos, frame.syndrome);
+        std::make_tuple(frame.src, frame.dst, frame.source_port, frame.size, frame.payload, frame.tos, frame.syndrome, frame.opcode == OPCODE_ACK);
     if (common.key == key)
         return common;
     auto udp = makeShared<UdpHeader>();
@@ -228,8 +244,10 @@ void addRoce(Chunks &chunks, const fncc_frame &frame)
     bth->setPsn(frame.psn);
     chunks.push_back(frozen(bth));
 
-    if (common.aeth != nullptr)
+    if (frame.opcode == OPCODE_ACK)
         chunks.push_back(common.aeth);
+    else
+        addVerbHeaders(chunks, frame);
     addExtensions(chunks, frame);
     if (common.payload != nullptr)
         chunks.push_back(common.payload);
@@ -273,6 +291,14 @@ void readExtensions(const Chunks &chunks, const RoceBth &bth, fncc_frame &frame)
         frame.value = cnp.getValue();
         frame.origin = cnp.getOrigin();
     }
+    else {
+        if (hasReth(frame.opcode)) {
+            uint32_t length = require<RoceReth>(chunks, next++).getDmaLength();
+            frame.syndrome = length >> 24;
+            frame.origin = length << 8;
+        }
+        next += hasImmediate(frame.opcode) + hasAeth(frame.opcode);
+    }
     if (frame.extensions & HAS_TIMESTAMP)
         frame.timestamp = require<FnccTimestamp>(chunks, next++).getSentAt();
     if (frame.extensions & SLOTS_MASK) {
@@ -285,7 +311,7 @@ void readExtensions(const Chunks &chunks, const RoceBth &bth, fncc_frame &frame)
     }
     if (frame.extensions & HEADER_MASK) {
         const auto &header = require<FnccHeader>(chunks, next++);
-        frame.origin = header.getLabel();
+        frame.origin |= header.getLabel();
         frame.value = header.getValue();
     }
     if (wordCount(frame) != 0) {

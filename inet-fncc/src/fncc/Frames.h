@@ -8,11 +8,28 @@
 namespace fncc::frames {
 
 constexpr int ROCE_PORT = 4791;
-constexpr uint8_t OPCODE_ACK = 0x11, OPCODE_CNP = 0x81, SYNDROME_NAK = 0x60;
+constexpr uint8_t OPCODE_ACK = 0x11, OPCODE_CNP = 0x81, SYNDROME_ACK = 0x1F, SYNDROME_NAK = 0x60;
+constexpr uint8_t OPCODE_WRITE_FIRST = 0x06, OPCODE_WRITE_LAST_IMMEDIATE = 0x09, OPCODE_WRITE_ONLY = 0x0A;
+constexpr uint8_t OPCODE_WRITE_ONLY_IMMEDIATE = 0x0B, OPCODE_READ = 0x0C, OPCODE_RESPONSE_MIDDLE = 0x0E;
 constexpr uint8_t SLOTS_MASK = 0x0F, HAS_TIMESTAMP = 0x10, HEADER_MASK = 0x60;
 constexpr uint8_t OPCODE_TO_SENDER = 0xC0, OPCODE_TO_RECEIVER = 0xC1; // a scheme's control packets
 constexpr uint8_t OPCODE_TO_LEAF = 0xC2, TOS_TRIMMED = 0x08;
 constexpr int ETHERTYPE_LOCAL = 0x88B5;
+
+constexpr bool hasReth(uint8_t opcode)
+{
+    return opcode == OPCODE_WRITE_FIRST || (opcode >= OPCODE_WRITE_ONLY && opcode <= OPCODE_READ);
+}
+
+constexpr bool hasImmediate(uint8_t opcode)
+{
+    return opcode == OPCODE_WRITE_LAST_IMMEDIATE || opcode == OPCODE_WRITE_ONLY_IMMEDIATE;
+}
+
+constexpr bool hasAeth(uint8_t opcode)
+{
+    return opcode > OPCODE_READ && opcode <= OPCODE_ACK && opcode != OPCODE_RESPONSE_MIDDLE;
+}
 
 // The bytes of the scheme's header that a BTH announces.
 constexpr int headerSize(uint8_t extensions)

@@ -40,7 +40,12 @@ GoLibrary::GoLibrary()
 #define FNCC_BIND(name) name = reinterpret_cast<decltype(name)>(find("fncc_" #name));
     FNCC_FUNCTIONS(FNCC_BIND)
 #undef FNCC_BIND
-    network_advance = reinterpret_cast<decltype(network_advance)>(dlsym(library, "fncc_network_advance"));
+#define FNCC_BIND_IF_THERE(name) name = reinterpret_cast<decltype(name)>(dlsym(library, "fncc_" #name));
+    FNCC_BIND_IF_THERE(network_advance)
+    FNCC_BIND_IF_THERE(network_connect)
+    FNCC_BIND_IF_THERE(network_post)
+    FNCC_BIND_IF_THERE(network_port_status)
+#undef FNCC_BIND_IF_THERE
 
     fncc_buffer buffer;
     fncc_error error;

@@ -29,6 +29,10 @@ class GoLibrary
 #undef FNCC_DECLARE
     // A library of the first release lacks it, and never asks for it.
     decltype(&fncc_network_advance) network_advance = nullptr;
+    // Null in a library from before connections.
+    decltype(&fncc_network_connect) network_connect = nullptr;
+    decltype(&fncc_network_post) network_post = nullptr;
+    decltype(&fncc_network_port_status) network_port_status = nullptr;
 
     pb::Catalog modules;
 

@@ -6,7 +6,7 @@ namespace fncc {
 
 using namespace omnetpp;
 
-// Sends messages one after the other. It is also the pattern for an application of one's own.
+// Sends messages one after the other.
 class RdmaClientApp : public cSimpleModule
 {
   public:

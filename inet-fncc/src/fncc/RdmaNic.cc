@@ -15,6 +15,28 @@ RdmaNic::~RdmaNic()
 {
     for (auto &request : requests)
         delete request.second;
+    for (int i = getNumOwnedObjects() - 1; i >= 0; i--) // the messages that are still on their way
+        delete dynamic_cast<RdmaMessage *>(getOwnedObject(i));
+}
+
+RdmaNic *RdmaNic::find(const char *path)
+{
+    try {
+        const cModule *host = getSimulation()->getSystemModule()->findModuleByPath(("." + std::string(path)).c_str());
+        return host != nullptr ? dynamic_cast<RdmaNic *>(host->getSubmodule("nic")) : nullptr;
+    }
+    catch (const cRuntimeError &) { // it is no path at all
+        return nullptr;
+    }
+}
+
+std::string RdmaNic::post(fncc_post &post)
+{
+    post.now = simTime().raw();
+    post.node = node;
+    std::string refusal;
+    carryOut(controller->post(post, refusal));
+    return refusal;
 }
 
 void RdmaNic::initialize(int stage)
@@ -24,6 +46,7 @@ void RdmaNic::initialize(int stage)
         WATCH(activeFlows);
         WATCH(window);
         WATCH(rate);
+        WATCH(sendingRate);
     }
 }
 
@@ -31,6 +54,10 @@ void RdmaNic::handleMessage(cMessage *message)
 {
     if (message->isSelfMessage()) {
         Device::handleMessage(message);
+        return;
+    }
+    if (auto command = dynamic_cast<RdmaMessage *>(message)) {
+        controller->connections.handleCommand(this, command);
         return;
     }
     auto request = check_and_cast<RdmaFlow *>(message);
@@ -70,13 +97,32 @@ void RdmaNic::logDecision(const fncc_frame &frame)
                   << "\n";
 }
 
+void RdmaNic::measureSendingRate() const
+{
+    constexpr int64_t SHORTEST_SPAN = 2'000'000; // picoseconds
+    int64_t sent = 0, at = 0;
+    for (size_t port = 0; port < macs.size(); port++) {
+        fncc_port_status status = controller->portStatus(node, port);
+        sent += status.sent;
+        at = std::max(at, status.at);
+    }
+    if (at - measuredAt >= SHORTEST_SPAN) {
+        sendingRate = 8e12 * (sent - sentBefore) / (at - measuredAt);
+        sentBefore = sent;
+        measuredAt = at;
+    }
+    else if (simTime().raw() - at > 10 * SHORTEST_SPAN) // it is held, and has no events
+        sendingRate = 0;
+}
+
 void RdmaNic::refreshDisplay() const
 {
     fncc_status status = controller->status(node, 0);
     activeFlows = status.flows;
     window = status.window;
     rate = status.rate;
-    std::string text = activeFlows == 0 ? "" : opp_stringf("%.1f Gbps", rate / 1e9);
+    measureSendingRate();
+    std::string text = activeFlows == 0 ? "" : opp_stringf("%.1f Gbps", sendingRate / 1e9);
     if (window != 0)
         text += opp_stringf("\nwindow %.0f kB", window / 1e3);
     showStatus(text);

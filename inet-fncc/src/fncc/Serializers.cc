@@ -12,7 +12,7 @@ using namespace inet;
 namespace {
 
 constexpr uint16_t PFC_OPCODE = 0x0101;
-constexpr int PFC_PADDING = 26, LOCAL_PADDING = 14;
+constexpr int PFC_PADDING = 26, LOCAL_PADDING = 14, RETH_ADDRESS_AND_KEY = 12;
 
 void write(MemoryOutputStream &out, const RoceBth &bth)
 {
@@ -50,6 +50,28 @@ void read(MemoryInputStream &in, RoceAeth &aeth)
 {
     aeth.setSyndrome(in.readByte());
     in.readUint24Be();
+}
+
+void write(MemoryOutputStream &out, const RoceReth &reth)
+{
+    out.writeByteRepeatedly(0, RETH_ADDRESS_AND_KEY);
+    out.writeUint32Be(reth.getDmaLength());
+}
+
+void read(MemoryInputStream &in, RoceReth &reth)
+{
+    in.readByteRepeatedly(0, RETH_ADDRESS_AND_KEY);
+    reth.setDmaLength(in.readUint32Be());
+}
+
+void write(MemoryOutputStream &out, const RoceImmDt &immediate)
+{
+    out.writeUint32Be(immediate.getValue());
+}
+
+void read(MemoryInputStream &in, RoceImmDt &immediate)
+{
+    immediate.setValue(in.readUint32Be());
 }
 
 void write(MemoryOutputStream &out, const RoceCnp &cnp)
@@ -185,6 +207,8 @@ template <typename T> class Serializer : public FieldsChunkSerializer
 
 Register_Serializer(RoceBth, Serializer<RoceBth>);
 Register_Serializer(RoceAeth, Serializer<RoceAeth>);
+Register_Serializer(RoceReth, Serializer<RoceReth>);
+Register_Serializer(RoceImmDt, Serializer<RoceImmDt>);
 Register_Serializer(RoceCnp, Serializer<RoceCnp>);
 Register_Serializer(FnccTimestamp, Serializer<FnccTimestamp>);
 Register_Serializer(FnccTelemetry, Serializer<FnccTelemetry>);

@@ -12,11 +12,6 @@ using namespace omnetpp;
 
 namespace {
 
-std::string pathBelowNetwork(const cModule *module)
-{
-    return module->getFullPath().substr(std::strlen(getSimulation()->getSystemModule()->getFullName()) + 1);
-}
-
 void addValue(const cPar &parameter, pb::Parameters &parameters)
 {
     pb::Value &value = (*parameters.mutable_values())[parameter.getName()];
@@ -151,6 +146,11 @@ class Reader
 };
 
 } // namespace
+
+std::string pathBelowNetwork(const cModule *module)
+{
+    return module->getFullPath().substr(std::strlen(getSimulation()->getSystemModule()->getFullName()) + 1);
+}
 
 simtime_t delayOfPath(cGate *source)
 {

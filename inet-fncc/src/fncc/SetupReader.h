@@ -36,4 +36,6 @@ void overrideChannels(omnetpp::cGate *source, const pb::Built::Override &link);
 // Calls visit for a module and for all that it contains.
 void forEachModule(omnetpp::cModule *module, const std::function<void(omnetpp::cModule *)> &visit);
 
+std::string pathBelowNetwork(const omnetpp::cModule *module);
+
 } // namespace fncc

@@ -33,6 +33,7 @@ module ControllerBase
         bool pacing = default(true); // Pace packets at the scheme's rate. Default: HPCC simulator.
         string window = default("scheme"); // The scheme's own window, none, one BDP, or one BDP scaled by the rate. One of "scheme", "none", "fixed", "scaled".
         int priority = default(3); // Priority of flows that name none. Default: HPCC simulator.
+        string applicationPriorities = default(""); // Further classes in which OMNeT++ applications post, such as "4,5". The switches need to know them at set-up.
         double retransmitTimeout @unit(s) = default(67.108864ms); // Time without progress after which a flow goes back. Unless it is set, a network without PFC gets the base RTT plus the time to drain a full queue at each link, or under IRN at one link and at least 320 us. Default: our choice: 4.096 us times 2^14, so that PFC pauses cause no timeout; four base RTTs where one is longer.
         int retryLimit = default(7); // Timeouts in a row that a flow survives. Unless it or retransmitTimeout is set, it rises so that a lossy network's shorter timeouts last as long together. Default: our choice.
         double nakInterval @unit(s) = default(500us); // Least time between NAKs for the same packet. Default: HPCC simulator.

@@ -10,6 +10,7 @@ import inet.node.base.NodeBase;
 module SwitchBase extends NodeBase
 {
     parameters:
+        double switchDelay @unit(s) = default(0s); // Time that a frame takes through the switch, besides waiting. Half of it lies on each link.
         double bufferSize @unit(B) = default(-1B); // The shared buffer. -1 means: 32 MiB per 100 Gb/s of the fastest port, or more if PFC needs it. Default: HPCC simulator.
         string pfc = default("fixed"); // Pause at a fixed threshold per ingress port, at a share of the free buffer, or never. A scheme may bring another default. One of "fixed", "dynamic", "off". Default: FNCC paper.
         double pfcThreshold @unit(B) = default(500kB); // The fixed threshold. Default: FNCC paper.

@@ -41,6 +41,7 @@ module Job
         double reduceRate @unit(bps) = default(0bps); // The memory's rate, at which a step reads two vectors and writes one before it sends; 0 takes no time.
         double computeScale = default(1); // Multiplies every compute's time.
         string hashing = default("message"); // Hash each message anew, or keep one path for two ranks and a ring, as NCCL's connections do. One of "message", "connection". Default: SimAI.
+        int connections = default(0); // Lasting connections from each rank to each other, which its messages take in turn; 0 starts each as a new flow.
         string timeline = default("0..15"); // The ranks whose operations are recorded, up to 20,000 each. Default: our choice.
         int priority = default(-1); // The class of its flows. -1 means: the controller's.
         string scheme = default(""); // The scheme of its flows; empty for the controller's.

@@ -165,6 +165,9 @@ func (n *NIC) receiveControl(now units.Time, packet *device.Packet) {
 		} else if !c.Opens {
 			n.Counters.Miss(device.ControlToReceiver, packet.Scheme)
 		}
+		if in.stream != nil {
+			n.restIfIdle(in)
+		}
 	}
 	n.Out.Recycle(packet)
 }
@@ -209,6 +212,9 @@ func (i inlet) Count(counter int, amount int64) {
 func (i inlet) Flow() cc.Flow {
 	flow, _ := i.in.nic.shared.Describe(i.in.id)
 	flow.Seed = random.Hash(flow.Seed, random.SchemeReceiver, 0)
+	if i.in.stream != nil {
+		flow.First = i.in.stream.wholePackets
+	}
 	return flow
 }
 

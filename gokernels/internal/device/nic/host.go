@@ -5,6 +5,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/internal/workload"
 	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/gokernels/verbs"
 )
 
 // Host has a NIC for each of its links, and gives each flow to one of them. It does not forward.
@@ -16,7 +17,14 @@ type Host struct {
 
 	sources   []workload.Source
 	sourcesAt units.Time // no source is due earlier
+	agenda    agenda
 	posts
+	Latency
+
+	handlers []verbs.Handler // of connections, by owner
+	kept     map[keptKey]verbs.Connection
+	// Fault is the first message that could not be sent at all.
+	Fault error
 }
 
 // NewHost returns an idle host. An event without a port tells it that ways have changed.
@@ -31,6 +39,7 @@ func NewHost(shared *Shared, id int32, c device.NodeConfig, addresses []route.Ad
 		}
 		h.NICs = append(h.NICs, newNIC(h, shared, own, addresses[port]))
 	}
+	h.SetHandler(workload.PlanOwner, plannedFlows{h})
 	return h
 }
 

@@ -36,10 +36,10 @@ type Messages struct {
 	OnSent func(flow uint32)
 }
 
-// MakeRoom gives each of some hosts its share of the numbers from First on, and a part of that to each of some jobs.
-func (ms *Messages) MakeRoom(hosts, jobs int) {
+// MakeRoom gives each of some hosts its share of the numbers from First to end, and a part of that to each of some jobs.
+func (ms *Messages) MakeRoom(end uint32, hosts, jobs int) {
 	ms.jobBits = bits.Len(uint(jobs - 1))
-	ms.rangeBits = bits.Len(uint(int(traffic.MaxFlows-ms.First)/hosts)) - 1
+	ms.rangeBits = bits.Len(uint(int(end-ms.First)/hosts)) - 1
 	ms.openBits = min(ms.rangeBits-ms.jobBits-2, bits.Len(mostOpen)-1)
 	ms.records = make([]atomic.Pointer[message], hosts<<ms.openBits)
 }
@@ -49,10 +49,13 @@ func (ms *Messages) cell(id uint32) *atomic.Pointer[message] {
 	return &ms.records[offset>>ms.rangeBits<<ms.openBits|offset&(1<<ms.openBits-1)]
 }
 
-// Has reports whether a number lies in some host's range.
-func (ms *Messages) Has(id uint32) bool {
-	return id >= ms.First && int(id-ms.First)>>ms.rangeBits < len(ms.records)>>ms.openBits
+// End returns the number above all ranges.
+func (ms *Messages) End() uint32 {
+	return ms.First + uint32(len(ms.records)>>ms.openBits<<ms.rangeBits)
 }
+
+// Has reports whether a number lies in some host's range.
+func (ms *Messages) Has(id uint32) bool { return id >= ms.First && id < ms.End() }
 
 // Sender returns the host of a message, which may have ended.
 func (ms *Messages) Sender(id uint32) int32 { return int32((id - ms.First) >> ms.rangeBits) }
@@ -70,10 +73,12 @@ func (ms *Messages) find(id uint32) *message {
 	return nil
 }
 
-// Flow returns the record of a planned flow, or of a message that has not ended.
+// Flow returns the record of a planned flow, or of a message that has not ended, or describes a connection.
 func (s *Shared) Flow(id uint32) *traffic.Flow {
 	if int(id) < len(s.Plan.Flows) {
 		return &s.Plan.Flows[id]
+	} else if c := s.Connections.Find(id); c != nil {
+		return c.Flow()
 	}
 	return &s.Messages.find(id).Flow
 }
@@ -87,7 +92,9 @@ func (n *NIC) sending(id uint32) *queuePair {
 }
 
 func (n *NIC) sendingMessage(id uint32) *queuePair {
-	if m := n.shared.Messages.find(id); m != nil {
+	if c := n.shared.Connections.Find(id); c != nil {
+		return c.qp
+	} else if m := n.shared.Messages.find(id); m != nil {
 		return m.qp
 	}
 	return nil
@@ -102,7 +109,9 @@ func (n *NIC) receiving(id uint32) *inbound {
 }
 
 func (n *NIC) receivingMessage(id uint32) *inbound {
-	if m := n.messageForHere(id); m != nil {
+	if c := n.shared.Connections.Find(id); c != nil {
+		return c.in
+	} else if m := n.messageForHere(id); m != nil {
 		return m.in
 	}
 	return nil
@@ -143,11 +152,10 @@ func (h *Host) post(now units.Time, m *message) {
 	h.Start(now, m.id)
 }
 
-// messageEnded follows close. A message that has failed keeps its record, since its receiver may still need that.
+// messageEnded is the end of flowEnded for one. A message that has failed keeps its record, since its receiver may still need that.
 func (h *Host) messageEnded(now units.Time, at *NIC, id uint32) {
 	ms := &h.shared.Messages
 	m := ms.find(id)
-	m.qp = nil
 	switch {
 	case m.State == traffic.Failed:
 		at.Counters.MessagesFailed++

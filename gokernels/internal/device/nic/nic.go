@@ -47,6 +47,7 @@ type NIC struct {
 	queues          egress.Queues
 	checkedSender   reflect.Type
 	askAt           units.Time // when the discipline wants to be asked again
+	nextMessageAt   units.Time // under a limit on messages
 	watched         bool       // something reads its flows' rates between their events
 	inputs          []float64  // of a traced decision
 	reactions       []reaction
@@ -122,11 +123,18 @@ func (n *NIC) Receive(now units.Time, _ int, packet *device.Packet) {
 			n.buffer(now, packet)
 		}
 	case device.Ack, device.Nak, device.Notify:
-		if qp := n.sending(packet.Flow); qp != nil {
+		qp := n.sending(packet.Flow)
+		if qp == nil && packet.Kind == device.Notify {
+			qp = n.notified(now, packet.Flow)
+		}
+		if qp != nil {
 			if packet.Flags&device.AckRequest != 0 {
 				qp.ClaimWhole(packet, qp.profile.AckWords)
 			}
 			qp.nic.receiveFeedback(now, qp, packet) // the flow may have moved to another link
+			if qp.connection != nil {
+				qp.connection.settle(now)
+			}
 		}
 		n.Out.Recycle(packet)
 	case device.Pause:

@@ -35,7 +35,7 @@ func (n *NIC) nextReaction() units.Time {
 func (n *NIC) react(now units.Time) {
 	for ; n.nextReaction() <= now; n.reactions = n.reactions[1:] {
 		packet := n.reactions[0].packet
-		qp := n.sending(packet.Flow)
+		qp := n.notified(now, packet.Flow)
 		if qp != nil {
 			qp.nic.catchUp(now-1, qp) // a reaction comes before the timers of its instant
 		}
@@ -52,6 +52,9 @@ func (n *NIC) react(now units.Time) {
 				n.ack.RTT = now - s.ReactionDelay - packet.SentAt
 			}
 			qp.nic.decide(now, qp, qp.sender.OnAck(now, &n.ack))
+		}
+		if qp != nil && qp.connection != nil {
+			qp.connection.settle(now)
 		}
 		n.Out.Recycle(packet)
 	}

@@ -15,6 +15,7 @@ type inbound struct {
 	nic      *NIC // nil while the flow is closed for silence
 	profile  *Profile
 	part     cc.FlowReceiver // nil if the scheme has none
+	stream   *stream         // nil for a flow of one message
 	lastSeen units.Time
 	wakeAt   units.Time
 	id, hash uint32
@@ -37,6 +38,9 @@ func (n *NIC) inboundFor(now units.Time, packet *device.Packet) *inbound {
 		in = &inbound{id: packet.Flow, hash: packet.Hash, service: packet.Service, profile: n.shared.Profiles[packet.Scheme]}
 		in.timer.Value = in
 		*home = in
+		if c := n.shared.Connections.Find(packet.Flow); c != nil {
+			c.continueAt(in)
+		}
 	} else if in.nic != nil { // its sender has moved it from another link
 		in.nic.closeInbound(now, in)
 	}
@@ -49,6 +53,12 @@ func (n *NIC) inboundFor(now units.Time, packet *device.Packet) *inbound {
 	n.sequence++
 	n.receivers.Join(&in.timer, n.sequence)
 	n.wakeReceiverBy(in, n.abandonAt(in))
+	if in.part != nil { // it has lasted
+		if in.stream.partAt == n {
+			return in
+		}
+		in.part.Close(now)
+	}
 	receiver := n.schemeReceivers[packet.Scheme]
 	if opener, ok := cc.Optional[cc.Opener](receiver); ok {
 		in.part = opener.OpenFlow(now, inlet{in})
@@ -61,7 +71,9 @@ func (n *NIC) inboundFor(now units.Time, packet *device.Packet) *inbound {
 // homeOf returns where to keep the state of a packet's flow. If that is whole, it answers the packet and returns nil.
 func (n *NIC) homeOf(now units.Time, packet *device.Packet) **inbound {
 	s, profile, done, reply := n.shared, n.shared.Profiles[packet.Scheme], recovery.Inbound{}, recovery.WholeAck
-	if int(packet.Flow) >= len(s.inbound) {
+	if c := s.Connections.Find(packet.Flow); c != nil {
+		return &c.in
+	} else if int(packet.Flow) >= len(s.inbound) {
 		if m := n.messageForHere(packet.Flow); m != nil && m.Arrival == 0 {
 			return &m.in
 		}
@@ -110,6 +122,9 @@ func (n *NIC) receiveData(now units.Time, packet *device.Packet) {
 		n.noteGap(in, reply, packet)
 	}
 	isWhole := kept && in.Received == in.Total
+	if in.stream != nil {
+		isWhole = in.stream.endsMessage(in, number, kept)
+	}
 	if reply == recovery.NoAck && !isWhole {
 		n.Out.Recycle(packet)
 		return
@@ -151,6 +166,9 @@ func (n *NIC) receiveTrimmed(now units.Time, packet *device.Packet) {
 	} else {
 		n.answer(now, s, &in.Inbound, number, packet, reply, 0, 0)
 	}
+	if in.stream != nil && in.stream.endsMessage(in, number, false) {
+		n.deliver(now, in)
+	}
 }
 
 // answer turns a packet with some number into its ACK, which so echoes its telemetry, timestamp and entropy.
@@ -181,26 +199,36 @@ func (n *NIC) closeInbound(now units.Time, in *inbound) {
 	if in.part != nil {
 		in.part.Close(now)
 	}
-	n.shared.Flow(in.id).Delivered = in.Delivered
+	if in.stream == nil {
+		n.shared.Flow(in.id).Delivered = in.Delivered
+	}
 	in.nic, in.part = nil, nil
 	n.receivers.Leave(&in.timer)
 	n.resetTimer()
 }
 
-// arrive ends a flow at its receiver.
+// arrive ends a flow at its receiver, or some messages of a connection.
 func (n *NIC) arrive(now units.Time, in *inbound) {
+	if in.stream != nil {
+		n.deliver(now, in)
+		return
+	}
 	s := n.shared
 	arrived := workload.Message{ID: in.id, Flow: s.Flow(in.id)}
-	arrived.Arrival = now
+	arrived.Arrival = now + n.host.Delay
 	n.closeInbound(now, in)
 	if int(in.id) < len(s.inbound) {
 		s.inbound[in.id] = nil
-		n.Notice(now, device.FlowArrived, n.port.Index, in.id, 0)
 	} else {
 		m := s.Messages.find(in.id)
 		m.in, arrived.Context = nil, m.context
 	}
-	n.host.arrived(now, arrived)
+	if n.host.Delay == 0 {
+		n.host.flowArrived(now, n, arrived)
+	} else {
+		later := arrived
+		n.host.afterDelay(now, func(now units.Time) { n.host.flowArrived(now, n, later) })
+	}
 }
 
 // abandonAt is when a silent flow's sender has used up its retries, so that
@@ -243,5 +271,8 @@ func (n *NIC) runReceiverTimers(now units.Time, in *inbound) {
 		n.closeInbound(now, in)
 	} else {
 		n.receivers.Set(&in.timer, min(in.wakeAt, n.abandonAt(in)))
+	}
+	if in.stream != nil {
+		n.restIfIdle(in)
 	}
 }

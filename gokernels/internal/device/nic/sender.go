@@ -8,10 +8,8 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/device/recovery"
 	"github.com/fncc-sim/fncc/gokernels/internal/order"
-	"github.com/fncc-sim/fncc/gokernels/internal/random"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
-	"github.com/fncc-sim/fncc/gokernels/internal/workload"
 	"github.com/fncc-sim/fncc/gokernels/telemetry"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
@@ -39,10 +37,11 @@ type queuePair struct {
 	bdp       units.Bytes
 	adoptedAt units.Time
 
-	trace     *trace         // nil unless the flow is traced
-	stopwatch *stopwatch     // nil unless its round trips are recorded
-	hooks     *hooks         // nil unless the scheme has any
-	entropy   balance.Sender // nil unless the balancer has one
+	connection *Connection    // nil for a flow of one message
+	trace      *trace         // nil unless the flow is traced
+	stopwatch  *stopwatch     // nil unless its round trips are recorded
+	hooks      *hooks         // nil unless the scheme has any
+	entropy    balance.Sender // nil unless the balancer has one
 }
 
 func (qp *queuePair) shownWindow() units.Bytes {
@@ -52,41 +51,43 @@ func (qp *queuePair) shownWindow() units.Bytes {
 	return qp.Window
 }
 
-// open is the one place where a message starts.
+// open starts a flow of one message.
 func (n *NIC) open(now units.Time, id uint32, way Way) {
 	s := n.shared
 	flow := s.Flow(id)
 	profile := s.Profiles[flow.Scheme]
-	flow.Start, flow.State = now, traffic.Running
 	info, pathBDP := s.Describe(id)
 	info.Bytes = flow.Bytes
 	qp := &queuePair{
 		profile: profile, sender: profile.Parts.NewSender(info), Flow: recovery.NewFlow(&profile.Retries, flow.Bytes, pathBDP), bdp: info.BDP,
-		wakeAt: units.Never, stopAt: units.Never, id: id, hash: way.Hash, dst: way.Dst, service: device.Service{Scheme: flow.Scheme, Class: flow.Priority},
-	}
-	if flow.Stop != 0 {
-		qp.stopAt = flow.Stop
-	}
-	if first, traced := s.Traces[id]; traced {
-		qp.trace = &trace{vector: first}
-	}
-	if qp.trace != nil || now < s.RoundTripPeriod.Until {
-		qp.stopwatch = &stopwatch{}
-	}
-	qp.observer, _ = cc.Optional[cc.SendObserver](qp.sender)
-	n.checkWrapper(qp)
-	if profile.NewEntropy != nil {
-		qp.entropy = profile.NewEntropy(random.Stream(s.Seed, random.FlowEntropy, int(id)))
+		entropy: s.newEntropy(profile, id), id: id, service: device.Service{Scheme: flow.Scheme, Class: flow.Priority},
 	}
 	if int(id) < len(s.outbound) {
 		s.outbound[id] = qp
 	} else {
 		s.Messages.find(id).qp = qp
 	}
-	qp.recovery = profile.Recovery.NewSender(&qp.Flow)
+	if first, traced := s.Traces[id]; traced {
+		qp.trace = &trace{vector: first}
+	}
+	if n.enlist(now, qp, way); flow.Stop != 0 {
+		qp.stopAt = flow.Stop
+	}
+	n.decide(now, qp, qp.sender.Start(now))
+}
+
+// enlist is the one place where a sender starts: a flow's, or a connection's after an idle time.
+func (n *NIC) enlist(now units.Time, qp *queuePair, way Way) {
+	qp.wakeAt, qp.stopAt = units.Never, units.Never
+	qp.hash, qp.dst = way.Hash, way.Dst
+	if qp.trace != nil || now < n.shared.RoundTripPeriod.Until {
+		qp.stopwatch = &stopwatch{oldest: qp.Acked}
+	}
+	qp.observer, _ = cc.Optional[cc.SendObserver](qp.sender)
+	n.checkWrapper(qp)
+	qp.recovery = qp.profile.Recovery.NewSender(&qp.Flow)
 	n.attachHooks(qp)
 	n.adopt(now, qp)
-	n.decide(now, qp, qp.sender.Start(now))
 }
 
 // adopt makes a flow one of this NIC's.
@@ -124,18 +125,24 @@ func (n *NIC) release(now units.Time, qp *queuePair) {
 	n.planSend(now)
 }
 
-func (n *NIC) close(now units.Time, qp *queuePair, state traffic.State, notice device.NoticeKind) {
-	flow := n.shared.Flow(qp.id)
-	flow.Finish, flow.State = now, state
-	flow.Bytes = qp.Bytes
-	n.release(now, qp)
-	if int(qp.id) >= len(n.shared.outbound) {
-		n.host.messageEnded(now, n, qp.id)
+func (n *NIC) close(now units.Time, qp *queuePair, state traffic.State) {
+	if qp.connection != nil {
+		qp.connection.fail(now)
 		return
 	}
-	n.shared.outbound[qp.id] = nil
-	n.Notice(now, notice, n.port.Index, qp.id, 0)
-	n.host.completed(now, workload.Message{ID: qp.id, Flow: flow})
+	s, id := n.shared, qp.id
+	s.Flow(id).Bytes = qp.Bytes
+	n.release(now, qp)
+	if int(id) < len(s.outbound) {
+		s.outbound[id] = nil
+	} else {
+		s.Messages.find(id).qp = nil
+	}
+	if n.host.Delay == 0 {
+		n.host.flowEnded(now, n, id, state)
+	} else {
+		n.host.afterDelay(now, func(now units.Time) { n.host.flowEnded(now, n, id, state) })
+	}
 }
 
 // decide applies a scheme's decision, traces it, and lets the flow send if it now may.
@@ -233,6 +240,9 @@ func (n *NIC) sendData(now units.Time, qp *queuePair) {
 	if asks {
 		p.Flags |= device.AckRequest
 	}
+	if qp.connection != nil {
+		qp.frame(number, p)
+	}
 	if qp.stopwatch != nil {
 		qp.stopwatch.sent(now, number)
 	}
@@ -296,8 +306,10 @@ func (n *NIC) receiveFeedback(now units.Time, qp *queuePair, packet *device.Pack
 	if s.Scheme.Needs.AckEvery == 0 {
 		n.progress += ack.New
 	}
-	if qp.Acked == qp.Total {
-		n.close(now, qp, traffic.Completed, device.FlowCompleted)
+	if qp.connection != nil {
+		packet.Telemetry.Path ^= qp.connection.idle.gaps
+	} else if qp.Acked == qp.Total {
+		n.close(now, qp, traffic.Completed)
 		return
 	}
 	if ack.New > 0 {

@@ -6,6 +6,8 @@
 //	parts.go                      the optional methods of a scheme's sender
 //	entropy.go                    a balancer's part at the sender
 //	sources.go, messages.go       what package workload starts
+//	connection*.go                flows of many messages: their numbers, work, sender and receiver
+//	agenda.go                     a host's own delays and timers
 //	intake.go                     a receiver that is slower than its link
 //	blame.go                      the flows that a pause holds
 //	driven.go                     what a scheme with credits or grants can do
@@ -75,13 +77,15 @@ type Shared struct {
 	device.Shared
 	Profiles []*Profile // as Schemes
 	Plan     *traffic.Plan
-	// Describe and Way may be called from any thread.
-	Describe func(flow uint32) (info cc.Flow, pathBDP units.Bytes)
-	Way      func(flow uint32, at units.Time) Way
-	Traces   map[uint32]int // first output vector of each traced flow
-	Hosts    []*Host        // by host id
+	// Describe, Way and CheckConnection may be called from any thread.
+	Describe        func(flow uint32) (info cc.Flow, pathBDP units.Bytes)
+	Way             func(flow uint32, at units.Time) Way
+	CheckConnection func(like traffic.Flow) error
+	Traces          map[uint32]int // first output vector of each traced flow
+	Hosts           []*Host        // by host id
 
 	Messages        Messages
+	Connections     Connections
 	RoundTripPeriod histogram.Period // empty without histograms
 
 	outbound []*queuePair

@@ -2,7 +2,6 @@ package nic
 
 import (
 	"github.com/fncc-sim/fncc/gokernels/cc"
-	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
@@ -44,20 +43,25 @@ func (n *NIC) wakeSenderBy(qp *queuePair, at units.Time) {
 	}
 }
 
+// timed is for a sender that has set WakeAt.
+func (qp *queuePair) timed() cc.Timed {
+	timed, ok := cc.Optional[cc.Timed](qp.sender)
+	if !ok {
+		panic("scheme " + qp.profile.Scheme.Name + " set WakeAt, but its sender has no OnTimer; one that wraps another must embed cc.Wrapper")
+	}
+	return timed
+}
+
 func (n *NIC) runSenderTimers(now units.Time, qp *queuePair) {
 	n.catchUp(now, qp)
 	if qp.wakeAt <= now {
-		timed, ok := cc.Optional[cc.Timed](qp.sender)
-		if !ok {
-			panic("scheme " + qp.profile.Scheme.Name + " set WakeAt, but its sender has no OnTimer; one that wraps another must embed cc.Wrapper")
-		}
-		n.decide(now, qp, timed.OnTimer(now))
+		n.decide(now, qp, qp.timed().OnTimer(now))
 	}
 	if qp.RetryAt <= now {
 		n.Counters.Timeouts++
 		packet := qp.recovery.Expire()
 		if qp.GivesUp(now, packet) {
-			n.close(now, qp, traffic.Failed, device.FlowFailed)
+			n.close(now, qp, traffic.Failed)
 			return
 		}
 		if qp.entropy != nil {

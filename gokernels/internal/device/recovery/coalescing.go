@@ -46,7 +46,9 @@ type coalescingSender struct {
 
 // NewSender implements Recovery.
 func (c *Coalescing) NewSender(f *Flow) Sender {
-	return &coalescingSender{scoreboard: scoreboard{Flow: f}, rules: c, request: sending{at: -1}} // none, not the first packet of a flow that starts at 0
+	before := f.PayloadBefore(f.Acked)
+	none := sending{packet: -1} // not the first packet of a flow that starts at 0
+	return &coalescingSender{scoreboard: scoreboard{Flow: f, arrived: before}, rules: c, counted: before, request: none}
 }
 
 // coalesced is what a receiver has not reported yet.
@@ -58,6 +60,9 @@ type coalesced struct {
 
 // hasRoom goes by the receiver's count, which also knows of the packets that no map has shown yet.
 func (f *coalescingSender) hasRoom() bool {
+	if f.messages != nil {
+		return f.PayloadBefore(f.Next)-f.lostBytes-f.counted < f.Window
+	}
 	return units.Bytes(f.Next-f.waiting-f.Packets(f.counted))*f.Payload < f.Window
 }
 
@@ -76,7 +81,7 @@ func (f *coalescingSender) Take(now units.Time) (int64, bool) {
 	for !f.isInFlight(*f.untimed.At(0)) {
 		f.untimed.Pop()
 	}
-	f.unasked += f.Payload
+	f.unasked += f.weight(packet)
 	isOverdue := now-f.untimed.At(0).at >= f.Timeout/2
 	if asks = asks || f.Next == f.Total || !f.hasRoom() || isOverdue || f.wouldIdle(); asks {
 		f.request, f.unasked = sending{packet, now}, 0

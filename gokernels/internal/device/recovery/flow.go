@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/internal/order"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
@@ -24,6 +25,7 @@ type Flow struct {
 	LastAt    units.Time // start of the latest packet
 	retries   int
 	pathBDP   units.Bytes
+	messages  *order.FIFO[Message] // nil unless it is a connection; never empty
 
 	stalledAt, retriedAt units.Time // while retries is above 0
 }
@@ -35,11 +37,17 @@ func NewFlow(c *Config, bytes, pathBDP units.Bytes) Flow {
 
 // PayloadBefore returns the payload of the packets before a number.
 func (f *Flow) PayloadBefore(packet int64) units.Bytes {
+	if f.messages != nil {
+		return f.payloadOfMessagesBefore(packet)
+	}
 	return min(f.Bytes, units.Bytes(packet)*f.Payload)
 }
 
 // PayloadOf returns that of one packet.
 func (f *Flow) PayloadOf(packet int64) units.Bytes {
+	if f.messages != nil {
+		return f.payloadBetween(packet, packet+1)
+	}
 	return min(f.Payload, f.Bytes-units.Bytes(packet)*f.Payload)
 }
 

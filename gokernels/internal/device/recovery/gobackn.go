@@ -20,9 +20,7 @@ type goBackNSender struct{ *Flow }
 // NewSender implements Recovery.
 func (GoBackN) NewSender(f *Flow) Sender { return goBackNSender{f} }
 
-func (f goBackNSender) windowFull() bool {
-	return units.Bytes(f.Next-f.Acked)*f.Payload >= f.Window
-}
+func (f goBackNSender) windowFull() bool { return f.unacknowledged() >= f.Window }
 
 // Peek lets a full window hold a flow back only while an ACK is due: a window
 // that shrank must not strand packets that asked for none.

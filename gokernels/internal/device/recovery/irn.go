@@ -46,7 +46,9 @@ type irnSender struct {
 }
 
 // NewSender implements Recovery.
-func (r *IRN) NewSender(f *Flow) Sender { return &irnSender{Flow: f, IRN: r} }
+func (r *IRN) NewSender(f *Flow) Sender {
+	return &irnSender{Flow: f, IRN: r, gaps: gaps{inOrder: f.Acked}}
+}
 
 func (f *irnSender) Left() int64 {
 	return f.Total - f.Next + max(0, f.lost-f.retransmit)
@@ -102,7 +104,7 @@ func (f *irnSender) Peek() (int64, bool) {
 	} else if g.hasRetransmission(f.Acked) {
 		return g.retransmit, true
 	}
-	return f.Next, f.Next != f.Total && f.Next < g.inOrder+f.Cap && units.Bytes(f.Next-f.Acked)*f.Payload < f.Window
+	return f.Next, f.Next != f.Total && f.Next < g.inOrder+f.Cap && f.unacknowledged() < f.Window
 }
 
 func (f *irnSender) Take(now units.Time) (int64, bool) {

@@ -41,8 +41,9 @@ type scoreboard struct {
 	states      order.FIFO[record]
 	sent        order.FIFO[sending] // in order of time; the first is in flight
 	retransmits order.FIFO[int64]   // in order of need; the first is still needed
-	flight      int64
-	waiting     int64 // to be retransmitted
+	flight      units.Bytes         // by Flow.weight, like lostBytes
+	waiting     int64               // to be retransmitted
+	lostBytes   units.Bytes
 	arrived     units.Bytes
 }
 
@@ -57,7 +58,9 @@ func (v Selective) Traits() Traits {
 func (f *scoreboard) Left() int64 { return f.Total - f.Next + f.waiting }
 
 // NewSender implements Recovery.
-func (v Selective) NewSender(f *Flow) Sender { return &scoreboard{Flow: f, ownRepair: v.OwnRepair} }
+func (v Selective) NewSender(f *Flow) Sender {
+	return &scoreboard{Flow: f, ownRepair: v.OwnRepair, arrived: f.PayloadBefore(f.Acked)}
+}
 
 func (f *scoreboard) stateOf(packet int64) packetState {
 	if packet < f.Acked {
@@ -68,17 +71,19 @@ func (f *scoreboard) stateOf(packet int64) packetState {
 
 func (f *scoreboard) setState(packet int64, state packetState) {
 	own := &f.states.At(int(packet - f.Acked)).state
-	f.count(*own, -1)
-	f.count(state, +1)
+	weight := f.weight(packet)
+	f.count(*own, -1, -weight)
+	f.count(state, +1, weight)
 	*own = state
 }
 
-func (f *scoreboard) count(state packetState, change int64) {
+func (f *scoreboard) count(state packetState, packets int64, weight units.Bytes) {
 	switch state {
 	case inFlight:
-		f.flight += change
+		f.flight += weight
 	case lost:
-		f.waiting += change
+		f.waiting += packets
+		f.lostBytes += weight
 	}
 }
 
@@ -108,7 +113,7 @@ func (f *scoreboard) tidy() {
 }
 
 func (f *scoreboard) Peek() (int64, bool) {
-	hasRoom := f.ownRepair || units.Bytes(f.flight)*f.Payload < f.Window
+	hasRoom := f.ownRepair || f.flight < f.Window
 	if f.retransmits.Len() > 0 {
 		return *f.retransmits.At(0), hasRoom
 	}
@@ -124,7 +129,7 @@ func (f *scoreboard) takeNext(now units.Time) int64 {
 	} else {
 		f.Next++
 		f.states.Push(record{now, inFlight})
-		f.flight++
+		f.flight += f.weight(packet)
 	}
 	return packet
 }
