@@ -83,6 +83,7 @@ func TestRandomStudiesGiveNoWrongNumberInSilence(t *testing.T) {
 				ran.Add(1)
 				s.checkEnds(t, r)
 				s.checkCalls(t, r)
+				s.checkSteps(t, r)
 				s.checkLosses(t, r)
 				s.checkIdeals(t, r)
 				s.checkSpeed(t, r)

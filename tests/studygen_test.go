@@ -62,6 +62,9 @@ func drawStudy(seed int) *study {
 	if s.IntN(2) == 0 && s.traffic != "two flows" {
 		s.drawApplications()
 	}
+	if s.IntN(3) > 0 {
+		s.drawCluster()
+	}
 	return s
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/param"
 	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/internal/base/job"
 )
 
 // builder holds what only the set-up of a Network needs.
@@ -20,6 +21,7 @@ type builder struct {
 	links        *linkSettings
 	queues       queues
 	manualRoutes []manualRoute
+	places       []job.Place // by host id, once a job needs them
 	fastestNIC   units.BitRate
 	hash         hash.Hash // of all that sets the results, but for the seed
 }

@@ -18,7 +18,7 @@ const firstConnection = 1 << 23
 
 // wantsConnections reports whether the run's own traffic has any.
 func (n *Network) wantsConnections() bool {
-	return n.shared.Plan.HasConnections || len(n.sources) > 0 || slices.ContainsFunc(n.jobs, func(j *placedJob) bool { return j.connections > 0 })
+	return n.shared.Plan.HasConnections || len(n.sources) > 0 || slices.ContainsFunc(n.jobs, func(j *placedJob) bool { return j.connections > 0 || j.needsConnections })
 }
 
 // numberConnections makes room for them, above all other flows.

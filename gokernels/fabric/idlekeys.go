@@ -86,6 +86,7 @@ func (c *keyCheck) controllerRules() []idleWhen {
 		{c.main().recovery != irn && recoveryIsFixed, "irnRules irnSacks irnCap irnShortTimeout", `without recovery = "irn"`},
 		{!c.anyProfile(func(p *profile) bool { return p.recovery != selective }) && recoveryIsFixed, "nakInterval", `under recovery = "selective"`},
 		{v.Text("routing") == "ecmp" && c.isFixed("ecmp"), "trees", `under routing = "ecmp"`},
+		{len(c.links.changes) == 0 && c.isFixed(""), "rerouteDelay", "without outages"},
 		{!v.IsAuto("payload"), "maxFrame", "beside payload, which replaces it"},
 		{c.shared.Format == nil && c.isFixed(names...), "telemetrySlots", "under " + names[0] + ", which has no telemetry"},
 	}
@@ -112,7 +113,7 @@ func (c *keyCheck) sourceRules(m Module, v param.Values) []idleWhen {
 	kind := strings.TrimSuffix(m.Name, "2")
 	switches := map[string][]string{"poisson": {"load"}, "flows": {"list", "file"}}[kind]
 	if slices.Contains(jobNames, m.Name) {
-		switches = []string{"file", "layers", "bytes"}
+		switches = []string{"file", "layers", "bytes", "model"}
 	} else if switches == nil {
 		switches = []string{"bytes"}
 	}
@@ -133,17 +134,24 @@ func (c *keyCheck) sourceRules(m Module, v param.Values) []idleWhen {
 }
 
 func (c *keyCheck) jobRules(j *placedJob) []idleWhen {
-	const ofModel = "tensorParallel dataParallel pipelineParallel expertParallel microbatches forwardTime backwardTime activationBytes gradientBytes expertBytes"
-	v, format := j.values, j.graph.Summary.Format
+	const ofModel = "tensorParallel dataParallel pipelineParallel expertParallel microbatches forwardTime backwardTime activationBytes gradientBytes expertBytes " +
+		"zeroStage sequenceParallel globalBatch microbatchSize precision " + shapeKeys
+	v, format, isNCCL := j.values, j.graph.Summary.Format, j.options.GPU != nil
 	return []idleWhen{
 		{v.Text("file") != "", ofModel + " steps collective", "beside a job's file, which spells out the whole job"},
-		{v.Size("bytes") > 0, ofModel + " computeScale", "in a job that is one collective; it belongs to a model, with layers"},
-		{v.Int("layers") > 0, "collective", "in a job with layers"},
-		{format != "Chakra", "groups flopRate memoryRate", "without a Chakra trace"},
-		{v.Float("flopRate") == 0 || v.Float("memoryRate") == 0, "flopRate memoryRate", "alone: a roofline needs both flopRate and memoryRate"},
-		{format == "GOAL", "algorithm allToAllAlgorithm ringPerRail chunks activeChunks reduceRate", "on a GOAL schedule, which has no collectives"},
+		{v.Size("bytes") > 0, ofModel + " computeScale slowRanks computeJitter", "in a job that is one collective; it belongs to a model, with layers"},
+		{isModel(v), "collective", "in a job with layers"},
+		{!hasShape(v), shapeKeys + " precision", "without a model or a hiddenSize"},
+		{!hasShape(v) && v.IsAuto("globalBatch"), "microbatchSize", "without a model or a hiddenSize"},
+		{format != "Chakra", "groups memoryRate", "without a Chakra trace"},
+		{format != "Chakra" && !hasShape(v), "flopRate", "without a Chakra trace, a model or a hiddenSize"},
+		{!isNCCL && c.isFixed("plain"), "protocol channels nvls", `without library = "nccl"`},
+		{!isNCCL && c.isFixed("plain") && !hasShape(v), "gpu", `without library = "nccl" or a model`},
+		{isNCCL && c.isFixed("nccl"), "allToAllAlgorithm ringPerRail chunks activeChunks reduceRate hashing", `under library = "nccl", which has its own channels and connections`},
+		{format == "Chakra" && (v.Float("flopRate") == 0 || v.Float("memoryRate") == 0), "flopRate memoryRate", "alone: a roofline needs both flopRate and memoryRate"},
+		{format == "GOAL", "algorithm allToAllAlgorithm ringPerRail chunks activeChunks reduceRate dimensions protocol channels nvls", "on a GOAL schedule, which has no collectives"},
 		{j.connections > 0, "hashing", "on connections, which keep their paths"},
 		{!v.IsSet("chunks"), "activeChunks", "with one chunk"},
-		{v.Int("layers") > 0 && !v.IsSet("expertParallel"), "expertBytes", "without expertParallel"},
+		{isModel(v) && !v.IsSet("expertParallel"), "expertBytes", "without expertParallel"},
 	}
 }

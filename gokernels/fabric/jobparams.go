@@ -1,10 +1,12 @@
 package fabric
 
 import (
+	"slices"
+
 	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
 	"github.com/fncc-sim/fncc/gokernels/param"
-	"github.com/fncc-sim/fncc/gokernels/units"
 	"github.com/fncc-sim/fncc/internal/base/job"
+	"github.com/fncc-sim/fncc/internal/base/nccl"
 )
 
 // jobNames are the controller's submodules that each hold a job.
@@ -17,11 +19,12 @@ func jobModules() (modules []Module) {
 	specs := []param.Spec{
 		param.Text("file", "", "A GOAL schedule, a workload of AICB, or one file of a Chakra trace or their prefix. It may be gzipped."),
 		param.Text("groups", "", "The JSON file that lists the ranks of a Chakra trace's groups."),
-		param.Float("flopRate", 0, "Operations a second. With memoryRate, a Chakra trace's GPU computes last as their roofline says.").Range(0, 1e30),
+		param.Float("flopRate", 0, "Operations a second that a model's GPU achieves; 0 for 400e12 on an H100 (Llama 3 paper) and 150e12 on an A100 (Narayanan et al., 2021). "+
+			"With memoryRate, a Chakra trace's GPU computes last as their roofline says.").Range(0, 1e30),
 		param.Rate("memoryRate", 0, "The rate of a GPU's memory, for that roofline."),
 
 		param.Int("layers", 0, "In place of a file: the layers of a transformer to train; 0 is off.").Range(0, 1e6),
-		count("tensorParallel", "Ranks that share each layer."),
+		count("tensorParallel", "Ranks that share each layer. A model by name brings its own default for this, for pipelineParallel, and with that for microbatches."),
 		param.Int("dataParallel", 0, "Copies of the model.").Range(1, job.MaxRanks).Derive("as many as the hosts hold"),
 		count("pipelineParallel", "Stages that share the layers."),
 		count("expertParallel", "Data-parallel ranks that share the experts."),
@@ -42,8 +45,8 @@ func jobModules() (modules []Module) {
 		param.Time("start", 0, "When it starts."),
 		param.Choice("rule", "A receive ends when its message has arrived; or at the sender's last ACK; or so, and a send only when it is received.",
 			string(job.Arrival), string(job.Acked), string(job.Matched)).From(ours),
-		param.Choice("algorithm", "How collectives become messages. All-gather and reduce-scatter have no tree, and take the ring.",
-			string(job.Ring), string(job.HalvingDoubling), string(job.Tree), string(job.Direct)).From("NCCL"),
+		param.Choice("algorithm", "How collectives become messages. All-gather and reduce-scatter have no tree, and take the ring. \"auto\" is the library's choice, or else the ring.",
+			string(job.Auto), string(job.Ring), string(job.HalvingDoubling), string(job.Tree), string(job.Direct), string(job.NVLS), string(job.NVLSTree)).From("NCCL"),
 		param.Choice("allToAllAlgorithm", "The same for all-to-all.", string(job.Direct), string(job.Ring)).From("NCCL"),
 		param.Bool("ringPerRail", true, "A group with several GPUs in each of several servers runs as many rings.").From("NCCL"),
 		param.Int("chunks", 1, "Parts into which a collective is cut.").Range(1, 4096).From("SimAI"),
@@ -53,31 +56,23 @@ func jobModules() (modules []Module) {
 		param.Float("computeScale", 1, "Multiplies every compute's time.").Range(0, 1e6),
 		param.Choice("hashing", "Hash each message anew, or keep one path for two ranks and a ring, as NCCL's connections do.", "message", "connection").From("SimAI"),
 		traffic.ConnectionsParam("rank"),
+		param.Text("system", "", "ASTRA-sim's system file: algorithms by dimension, chunks, delays and rates. Keys that are set go before it."),
+		param.Text("dimensions", "", `Logical dimensions in which a collective of all ranks runs in turn, such as "4,2", or ASTRA-sim's JSON file of them.`),
+
+		param.Choice("library", "Run collectives in plain steps, or as NCCL does.", "plain", "nccl"),
+		param.Choice("gpu", "Whose constants NCCL and a model take.", "h100", "a100"),
+		param.Choice("protocol", "NCCL's protocol.", "auto", "ll", "ll128", "simple").From("NCCL"),
+		param.Int("channels", 0, "NCCL's channels.").Range(1, nccl.MaxChannels).Derive("its own choice").From("NCCL"),
+		param.Bool("nvls", true, "NCCL may choose to reduce in the NVSwitches.").From("NCCL"),
+		param.Choice("pxn", `A message for another rail first goes by NVLink to the GPU on that rail. "auto" is on under NCCL.`, "auto", "on", "off").From("NCCL"),
+
+		param.Text("slowRanks", "", `Multiplies the computes of some ranks, such as "5:1.5, 8..15:1.1".`),
+		param.Float("computeJitter", 0, "Standard deviation of each compute's time, as a part of it. It is log-normal, and follows the seed.").Range(0, 10),
 		param.Text("timeline", "0..15", "The ranks whose operations are recorded, up to 20,000 each.").From(ours),
 	}
-	specs = append(specs, traffic.ServiceParams()...)
+	specs = slices.Concat(specs, modelParams(), traffic.ServiceParams())
 	for _, name := range jobNames {
 		modules = append(modules, Module{name, "fncc.traffic.Job", "A parallel job: from a file, from a model's numbers, or one collective. job2, job3 and job4 are further ones.", specs})
 	}
 	return modules
-}
-
-func trainingOf(v param.Values, ranks int) *job.Training {
-	t := &job.Training{
-		Tensor: v.Int("tensorParallel"), Pipeline: v.Int("pipelineParallel"), Expert: v.Int("expertParallel"),
-		Layers: v.Int("layers"), Microbatches: v.Int("microbatches"), Steps: v.Int("steps"),
-		Forward: v.Time("forwardTime"), Backward: v.TimeOr("backwardTime", 2*v.Time("forwardTime")),
-		Activations: v.Size("activationBytes"), Gradients: v.Size("gradientBytes"), Experts: v.Size("expertBytes"),
-	}
-	t.Data = int(v.FloatOr("dataParallel", float64(max(1, ranks/t.Tensor/t.Pipeline))))
-	return t
-}
-
-func optionsOf(v param.Values) job.Options {
-	return job.Options{
-		Start: v.Time("start"), Rule: job.Rule(v.Text("rule")), Algorithm: job.Algorithm(v.Text("algorithm")),
-		AllToAllByRing: v.Text("allToAllAlgorithm") == string(job.Ring), RingPerRail: v.Bool("ringPerRail"),
-		Chunks: v.Int("chunks"), ActiveChunks: v.Int("activeChunks"), SendDelay: v.Time("sendDelay"),
-		ReduceRate: units.BitRate(v.Float("reduceRate")), ComputeScale: v.Float("computeScale"), SamePath: v.Text("hashing") == "connection" || v.Int("connections") > 0,
-	}
 }

@@ -15,6 +15,7 @@ import (
 var (
 	rankVectors       = []Vector{{Name: "rankHost"}, {Name: "rankTime", Unit: "s"}, {Name: "rankComputeTime", Unit: "s"}}
 	collectiveVectors = []Vector{{Name: "collectiveRank"}, {Name: "collectiveKind"}, {Name: "collectiveBytes", Unit: "B"}, {Name: "collectiveTime", Unit: "s"}, {Name: "collectiveRanks"}}
+	choiceVectors     = []Vector{{Name: "collectiveAlgorithm"}, {Name: "collectiveProtocol"}, {Name: "collectiveChannels"}}
 	spanVectors       = []Vector{{Name: "spanRank"}, {Name: "spanKind"}, {Name: "spanBytes", Unit: "B"}, {Name: "spanTime", Unit: "s"}}
 )
 
@@ -22,11 +23,23 @@ func (n *Network) jobModule(j *placedJob) string { return n.Setup.Controller + "
 
 func (b *builder) declareJobVectors() {
 	for _, j := range b.jobs {
-		j.vector = len(b.Vectors)
-		for _, v := range slices.Concat(rankVectors, collectiveVectors, spanVectors) {
-			b.declare(b.jobModule(j), v.Name, v.Unit)
+		declare := func(vectors []Vector) (first int) {
+			first = len(b.Vectors)
+			for _, v := range vectors {
+				b.declare(b.jobModule(j), v.Name, v.Unit)
+			}
+			return first
 		}
+		j.vectors.ranks, j.vectors.collectives = declare(rankVectors), declare(j.collectiveVectors())
+		j.vectors.spans, j.vectors.layers, j.vectors.standings = declare(spanVectors), declare(layerVectors), declare(standingVectors)
 	}
+}
+
+func (j *placedJob) collectiveVectors() []Vector {
+	if j.options.GPU == nil {
+		return collectiveVectors
+	}
+	return slices.Concat(collectiveVectors, choiceVectors)
 }
 
 // jobTally sums up a run's jobs.
@@ -83,7 +96,7 @@ func (c *collector) recordJob(j *placedJob, ended bool) (time float64) {
 		computing, exposed = computing+o.Computing.Seconds(), exposed+(o.End-start-o.Computing).Seconds()
 		operations, messages, bytes, leftOut = operations+float64(o.Done), messages+float64(o.Messages), bytes+float64(o.Bytes), leftOut+float64(o.LeftOut)
 		for i, value := range [...]float64{float64(j.hosts[rank]), secondsOrNaN(o.End-start, ended), o.Computing.Seconds()} {
-			c.record(Sample{Vector: j.vector + i, At: start, Value: value})
+			c.record(Sample{Vector: j.vectors.ranks + i, At: start, Value: value})
 		}
 		for _, span := range o.Collectives {
 			collectives = append(collectives, rankSpan{span, rank})
@@ -92,8 +105,8 @@ func (c *collector) recordJob(j *placedJob, ended bool) (time float64) {
 			timeline = append(timeline, rankSpan{span, rank})
 		}
 	}
-	recordSpans(collectives, j.vector+len(rankVectors), len(collectiveVectors), c.record)
-	recordSpans(timeline, j.vector+len(rankVectors)+len(collectiveVectors), len(spanVectors), c.record)
+	recordSpans(collectives, j.vectors.collectives, len(j.collectiveVectors()), c.record)
+	recordSpans(timeline, j.vectors.spans, len(spanVectors), c.record)
 	ranks := float64(len(j.hosts))
 	if !ended {
 		computing, exposed = math.NaN(), math.NaN()
@@ -107,13 +120,19 @@ func (c *collector) recordJob(j *placedJob, ended bool) (time float64) {
 	} {
 		c.addTo(c.jobModule(j), s.Name, s.Unit, s.Value)
 	}
+	if ended {
+		c.recordParts(j, end)
+		c.recordCriticalPath(j)
+	} else {
+		c.recordStandings(j)
+	}
 	return time
 }
 
 func recordSpans(spans []rankSpan, first, vectors int, record func(Sample)) {
 	slices.SortStableFunc(spans, func(a, b rankSpan) int { return cmp.Compare(a.Start, b.Start) })
 	for _, s := range spans {
-		values := [...]float64{float64(s.rank), float64(s.Kind), float64(s.Bytes), (s.End - s.Start).Seconds(), float64(s.Members)}
+		values := [...]float64{float64(s.rank), float64(s.Kind), float64(s.Bytes), (s.End - s.Start).Seconds(), float64(s.Members), float64(s.Algorithm), float64(s.Protocol), float64(s.Channels)}
 		for i, value := range values[:vectors] {
 			record(Sample{Vector: first + i, At: s.Start, Value: value})
 		}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/random"
-	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/internal/traffic"
 	"github.com/fncc-sim/fncc/gokernels/internal/workload"
 	"github.com/fncc-sim/fncc/gokernels/param"
@@ -24,53 +23,48 @@ func (b *builder) planJobs(world *traffic.World) error {
 	taken := map[int32]bool{}
 	for _, m := range jobModules() {
 		v, _ := param.Resolve(m.Params, b.Setup.Params[m.Name]) // planTraffic has checked them
-		switch sources := bit(v.Text("file") != "") + bit(v.Int("layers") > 0) + bit(v.Size("bytes") > 0); sources {
+		switch sources := bit(v.Text("file") != "") + bit(isModel(v)) + bit(v.Size("bytes") > 0); sources {
 		case 0:
 			continue
 		case 1:
 		default:
-			return v.Blame(m.Name+" can have only one of file, layers and bytes", "bytes", "layers")
+			return v.Blame(m.Name+" can have only one of file, layers and bytes; a model counts as layers", "bytes", "layers", "model")
+		}
+		b.findServers()
+		system, v, err := b.readSystem(m, v)
+		if err != nil {
+			return err
 		}
 		hosts, err := b.hostsFor(world, v, taken)
 		if err != nil {
 			return err
 		}
 		j := &placedJob{name: m.Name, values: v, connections: v.Int("connections"), service: device.Service{Scheme: world.For(v).Scheme, Class: world.For(v).Priority}}
-		if j.graph, err = b.readJob(v, int(v.FloatOr("ranks", float64(len(hosts))))); err != nil {
+		if j.graph, err = b.readJob(m.Name, v, int(v.FloatOr("ranks", float64(len(hosts))))); err != nil {
 			return err
 		}
 		switch ranks := len(j.graph.Ranks); {
 		case !v.IsAuto("ranks") && ranks != v.Int("ranks"):
 			return v.Errorf("ranks", "ranks = %d, but %s has %d", v.Int("ranks"), m.Name, ranks)
 		case ranks > len(hosts):
-			return v.Blame(fmt.Sprintf("%s has %d ranks, and only %d hosts to run on", m.Name, ranks, len(hosts)), "hosts", "file", "dataParallel", "layers", "bytes")
+			return v.Blame(fmt.Sprintf("%s has %d ranks, and only %d hosts to run on", m.Name, ranks, len(hosts)), "hosts", "file", "dataParallel", "layers", "model", "bytes")
 		default:
 			j.hosts = hosts[:ranks]
 		}
 		for _, host := range j.hosts {
 			taken[host] = true
 		}
+		if j.options, err = b.optionsOf(v, system, len(j.hosts)); err != nil {
+			return err
+		}
+		j.needsConnections = j.graph.NeedsConnections(j.options)
 		b.jobs = append(b.jobs, j)
-		b.warnOfJob(j)
+		for _, warning := range j.graph.Warnings {
+			b.warn(warning)
+		}
 		b.shared.Plan.Coupled = b.shared.Plan.Coupled || v.Text("rule") != string(job.Arrival)
 	}
 	return b.numberMessages()
-}
-
-func (b *builder) warnOfJob(j *placedJob) {
-	for _, warning := range j.graph.Warnings {
-		b.warn(warning)
-	}
-	node, count := b.hostNodes[j.hosts[0]], 0
-	links := b.graph.Nodes[node].Links
-	fastest := slices.MaxFunc(links, func(a, b route.Link) int { return cmp.Compare(a.Rate, b.Rate) }).Rate
-	for _, link := range links {
-		count += int(bit(b.graph.IsIsland(link.Peer) && link.Rate == fastest))
-	}
-	if count > 1 {
-		b.warn(b.failAt("", "%s has %d links to NVSwitches, but a message takes only one of them; a server as fast as the real one needs one link with their sum",
-			b.Setup.Nodes[node].Name, count).Error())
-	}
 }
 
 func (b *builder) numberMessages() error {
@@ -109,31 +103,29 @@ func (b *builder) hostsFor(world *traffic.World, v param.Values, taken map[int32
 	case "randomServers":
 		salt := rng.Uint64()
 		slices.SortStableFunc(ids, func(x, y int32) int {
-			return cmp.Compare(random.Mix(salt+uint64(b.serverOf(x))), random.Mix(salt+uint64(b.serverOf(y))))
+			return cmp.Compare(random.Mix(salt+uint64(b.places[x].Server)), random.Mix(salt+uint64(b.places[y].Server)))
 		})
 	}
 	if err == nil && len(ids) == 0 {
-		err = v.Blame("the earlier jobs have taken all hosts; set hosts, or their ranks", "file", "layers", "bytes")
+		err = v.Blame("the earlier jobs have taken all hosts; set hosts, or their ranks", "file", "layers", "model", "bytes")
 	}
 	return ids, err
 }
 
-// serverOf returns the node of a host's NVSwitch, or else its own.
-func (b *builder) serverOf(host int32) int32 {
-	links := b.graph.Nodes[b.hostNodes[host]].Links
-	if at := slices.IndexFunc(links, func(l route.Link) bool { return b.graph.IsIsland(l.Peer) }); at >= 0 && len(links) > 1 {
-		return links[at].Peer
-	}
-	return b.hostNodes[host]
-}
-
-func (b *builder) readJob(v param.Values, ranks int) (*job.Job, error) {
+func (b *builder) readJob(name string, v param.Values, ranks int) (*job.Job, error) {
 	if v.Size("bytes") > 0 {
 		return job.Repeated(v.Get("bytes").Where, v.Text("collective"), ranks, v.Int("steps"), v.Size("bytes"))
-	} else if v.Int("layers") > 0 {
-		graph, err := trainingOf(v, ranks).Job(v.Get("layers").Where)
+	} else if isModel(v) {
+		training, note, err := trainingOf(v, ranks)
 		if err != nil {
-			return nil, v.Errorf("layers", "%w", err)
+			return nil, err
+		}
+		where := cmp.Or(v.Get("model").Where, v.Get("layers").Where)
+		graph, err := training.Job(where)
+		if err != nil {
+			return nil, param.At(where, err)
+		} else if note != "" {
+			b.Notes = append(b.Notes, name+": "+note)
 		}
 		return graph, nil
 	} else if b.Setup.ReadFile == nil {
@@ -146,7 +138,8 @@ func (b *builder) readJob(v param.Values, ranks int) (*job.Job, error) {
 		return v.Text(name)
 	}
 	graph, err := job.Load(job.Source{
-		Path: path("file"), Groups: path("groups"), Ranks: ranks, Resize: !v.IsAuto("ranks"), FlopRate: v.Float("flopRate"), MemoryRate: v.Float("memoryRate") / 8,
+		Path: path("file"), Groups: path("groups"), Ranks: ranks, Resize: !v.IsAuto("ranks"), HasDimensions: v.Text("dimensions") != "",
+		FlopRate: v.Float("flopRate"), MemoryRate: v.Float("memoryRate") / 8,
 		Read: func(path string) ([]byte, error) {
 			data, err := b.Setup.ReadFile(path)
 			if err == nil {
@@ -163,7 +156,7 @@ func (b *builder) readJob(v param.Values, ranks int) (*job.Job, error) {
 
 // startJobs gives the ranks to their hosts.
 func (b *builder) startJobs() error {
-	network := &workload.JobNetwork{Seed: b.Setup.Seed, Alone: b.alone}
+	network := &workload.JobNetwork{Seed: b.Setup.Seed, Alone: b.alone, Stripes: b.stripesBetween, OnCompletion: b.observeMessage}
 	sources := map[int32]*workload.Jobs{}
 	for order, j := range b.jobs {
 		network.Services = append(network.Services, j.service)
@@ -175,14 +168,13 @@ func (b *builder) startJobs() error {
 				b.shared.Hosts[id].AddSource(sources[id])
 				b.shared.Hosts[id].SetHandler(workload.JobOwner, sources[id])
 			}
-			places[rank] = job.Place{Host: id, Server: b.serverOf(id), Executor: sources[id].Host}
+			places[rank] = b.places[id]
+			places[rank].Executor = sources[id].Host
 		}
-		options, err := optionsOf(j.values), b.checkRanksJoined(j)
+		err := b.checkRanksJoined(j)
 		if err != nil {
 			return err
-		} else if options.Timeline, err = traffic.ParseNumbers(j.values.Text("timeline"), job.MaxRanks); err != nil {
-			return j.values.Errorf("timeline", "timeline: %w", err)
-		} else if j.run, err = j.graph.Place(order, options, places); err != nil {
+		} else if j.run, err = j.graph.Place(order, j.options, places); err != nil {
 			return err
 		}
 		for _, id := range j.hosts {
@@ -199,7 +191,7 @@ func (b *builder) checkRanksJoined(j *placedJob) error {
 		for try := range tries {
 			drawn := random.Hash(uint64(try), random.Placement, rank)
 			dst := j.hosts[(rank+1+int(drawn>>32)*min(try, 1))%len(j.hosts)]
-			if dst == src {
+			if _, apart := b.stripesBetween(src, dst); dst == src || apart != nil { // that is an error only if a message needs the path
 				continue
 			} else if err := b.checkFlow(&Flow{Src: src, Dst: dst, Scheme: j.service.Scheme}, uint16(drawn)); err != nil {
 				return err

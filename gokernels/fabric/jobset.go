@@ -2,20 +2,26 @@ package fabric
 
 import (
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
+	"github.com/fncc-sim/fncc/gokernels/internal/device/nic"
 	"github.com/fncc-sim/fncc/gokernels/param"
+	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/gokernels/verbs"
 	"github.com/fncc-sim/fncc/internal/base/job"
 )
 
 // placedJob is one of a run's jobs.
 type placedJob struct {
-	name        string
-	values      param.Values
-	graph       *job.Job
-	service     device.Service
-	hosts       []int32 // by rank
-	run         *job.Run
-	connections int // between two ranks; 0 for a flow a message
-	vector      int // its first
+	name    string
+	values  param.Values
+	graph   *job.Job
+	service device.Service
+	hosts   []int32 // by rank
+	run     *job.Run
+	options job.Options
+	// connections are those that two ranks take in turn. Some messages need one even if it is 0.
+	connections      int
+	needsConnections bool
+	vectors          struct{ ranks, collectives, spans, layers, standings int } // the first of each
 }
 
 // jobSet is all of a run's jobs.
@@ -54,4 +60,14 @@ func (n *Network) JobProgress() (done, total int64) { return n.jobs.progress() }
 // All jobs must have a rule other than "arrival", so that the hosts share one thread.
 func (n *Network) OnMessage(observe func(id uint32, message *Flow)) {
 	n.shared.Messages.OnSent = func(id uint32) { observe(id, n.shared.Flow(id)) }
+	n.onMessage = observe
+}
+
+// observeMessage does that for a message on a connection.
+func (n *Network) observeMessage(c verbs.Connection, start, end units.Time, bytes units.Bytes) {
+	if connection := c.(*nic.Connection); n.onMessage != nil {
+		message := connection.Flow()
+		message.Start, message.Finish, message.Bytes = start, end, bytes
+		n.onMessage(connection.Number(), message)
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/fncc-sim/fncc/gokernels/internal/device"
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
@@ -38,6 +39,17 @@ type linkChange struct {
 type epoch struct {
 	from units.Time
 	*route.Routes
+	known *sync.Map // the stripes of pairs of nodes
+}
+
+// stripes may be called from any thread.
+func (e epoch) stripes(src, dst int32) [][2]route.End {
+	key := int(src)<<32 | int(dst)
+	stripes, found := e.known.Load(key)
+	if !found {
+		stripes, _ = e.known.LoadOrStore(key, e.Stripes(int(src), int(dst)))
+	}
+	return stripes.([][2]route.End)
 }
 
 func (b *builder) readLinks() error {
@@ -117,7 +129,7 @@ func parseIntervals(text, fromName, untilName string) (intervals [][2]units.Time
 }
 
 // computeRoutes routes the intact network, and again after each change of a
-// link that a flow could avoid. All nodes adopt new routes at the instant of the change.
+// link that a flow could avoid. All nodes adopt new routes at one instant, rerouteDelay after the change.
 func (b *builder) computeRoutes() error {
 	links := b.links
 	if entries := (len(links.changes) + 1) * len(b.graph.Nodes) * b.graph.Edges(); entries > maxRouteEntries {
@@ -156,6 +168,7 @@ func (b *builder) computeRoutes() error {
 			}
 		}
 		if reroute {
+			at += b.params.Time("rerouteDelay")
 			routes, err := b.addEpoch(at, down)
 			if err != nil {
 				return err
@@ -169,6 +182,9 @@ func (b *builder) computeRoutes() error {
 			}
 		}
 	}
+	for _, events := range links.events {
+		slices.SortStableFunc(events, func(a, b device.LinkEvent) int { return cmp.Compare(a.At, b.At) })
+	}
 	return nil
 }
 
@@ -181,7 +197,7 @@ func (b *builder) addEpoch(from units.Time, down map[route.End]bool) (*route.Rou
 	} else if routes = b.graph.SpanningTrees(wanted, b.Setup.Seed, down); routes.Trees < wanted {
 		b.warn(fmt.Sprintf("from %v on, only %d of the %d spanning trees fit without a risk of deadlock", from, routes.Trees, wanted))
 	}
-	b.epochs = append(b.epochs, epoch{from, routes})
+	b.epochs = append(b.epochs, epoch{from, routes, &sync.Map{}})
 	return routes, b.overrideRoutes(from, routes)
 }
 

@@ -53,6 +53,7 @@ func ControllerModule() Module {
 		param.Time("irnShortTimeout", 0, "IRN's timeout while at most four packets are in flight.").Range(1e-9, 100).
 			Derive("100 us, or two base RTTs if longer; under PFC, retransmitTimeout").From(fromConWeave),
 		param.Bool("flagGaps", false, "The answer to a packet beyond a gap echoes an ECN mark, as in ConWeave's simulator.").From("RoCEv2"),
+		param.Time("rerouteDelay", 0, "Time from a link's failure or repair to new routes. Until then a dead link swallows its packets.").Range(0, 100),
 		param.Int("trees", 4, "Number of spanning trees, or of the sets of symmetric shortest paths.").Range(1, 64).From("our choice"),
 		param.Choice("framing", "Real RoCEv2 frames; the HPCC simulator's sizes, base RTT and telemetry units; or htsim's headers of 64 B.", realFraming, simulatorFraming, htsimFraming),
 		param.Size("maxFrame", 1518, "Largest frame, from which the payload is derived.").Range(256, 9216).From(fromPaper),

@@ -35,6 +35,7 @@ type Network struct {
 	epochs          []epoch // the first has every link working
 	window          window
 	jobs            jobSet
+	onMessage       func(id uint32, message *Flow)
 	sources         []*source
 	applications    map[int]*workload.Schedule // by node
 	hosts           []*nic.Host                // by node, like switches

@@ -41,6 +41,12 @@ func (n *Network) ends(id uint32, e epoch) (src, dst route.End, hash uint32) {
 func (n *Network) endsOf(flow *Flow, sourcePort uint16, e epoch) (src, dst route.End, hash uint32) {
 	src.Node, dst.Node = n.hostNodes[flow.Src], n.hostNodes[flow.Dst]
 	hash = n.hash(int(flow.Src), int(flow.Dst), sourcePort, flow.Connection != 0)
+	if n.graph.MultiHomed && flow.Stripe != 0 {
+		if stripes := e.stripes(src.Node, dst.Node); len(stripes) > 0 {
+			pair := stripes[int(flow.Stripe-1)%len(stripes)]
+			return pair[0], pair[1], hash
+		}
+	}
 	if n.graph.MultiHomed {
 		var joined bool
 		if src, dst, joined = e.Ends(int(src.Node), int(dst.Node), hash); !joined { // it waits on its usual links
@@ -72,7 +78,7 @@ func (n *Network) checkFlow(flow *Flow, sourcePort uint16) error {
 		from, to := &n.Setup.Nodes[src.Node], &n.Setup.Nodes[dst.Node]
 		out, reached := e.Path(make([]route.End, 0, usualPath), src, dst, hash)
 		if !reached && i == 0 {
-			return n.failAt(to.Where, "a flow from %s to %s has no path: no switches join them, and hosts do not forward", from.Name, to.Name)
+			return n.noPath(src.Node, dst.Node)
 		} else if !reached || !p.needsSymmetry() {
 			continue
 		}
@@ -90,6 +96,11 @@ func (n *Network) checkFlow(flow *Flow, sourcePort uint16) error {
 	return nil
 }
 
+func (n *Network) noPath(src, dst int32) error {
+	from, to := &n.Setup.Nodes[src], &n.Setup.Nodes[dst]
+	return n.failAt(to.Where, "a flow from %s to %s has no path: no switches join them, and hosts do not forward", from.Name, to.Name)
+}
+
 func (n *Network) retraces(e epoch, out []route.End, dst route.End, hash uint32) bool {
 	back, _ := e.Path(make([]route.End, 0, usualPath), dst, out[0], hash)
 	slices.Reverse(back)
@@ -100,7 +111,7 @@ func (n *Network) retraces(e epoch, out []route.End, dst route.End, hash uint32)
 func (n *Network) steeredPathsRetrace(number int, src, dst route.End) bool {
 	from, to := n.graph.Link(src).Peer, n.graph.Link(dst).Peer
 	key := [3]int32{int32(number), from, to}
-	if n.balancer.NewSteerer == nil || from == to {
+	if n.balancer.NewSteerer == nil || from == to || !n.graph.Nodes[from].IsSwitch {
 		return true
 	} else if _, checked := n.symmetric.Load(key); checked {
 		return true

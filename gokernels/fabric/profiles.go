@@ -48,7 +48,7 @@ func (b *builder) forEach(step func(*profile) error) func() error {
 
 // isOn reports whether a source has been given something to send.
 func isOn(source param.Given) bool {
-	return source["load"].Number+source["bytes"].Number+source["layers"].Number > 0 || source["list"].Text+source["file"].Text != ""
+	return source["load"].Number+source["bytes"].Number+source["layers"].Number > 0 || source["list"].Text+source["file"].Text+source["model"].Text != ""
 }
 
 // namedSchemes returns the values that name a scheme: the controller's first, and then those of some sources and of the flow list.

@@ -166,8 +166,8 @@ func (b *builder) checkNode(i int) error {
 			return b.failAt(p.Where, "the link between %s and %s differs in its two directions; overrideRate and overrideDelay of an interface set both", node.Name, peer.Name)
 		case p.Peer == i:
 			return b.failAt(p.Where, "%s is linked to itself", node.Name)
-		case node.Kind != Switch && peer.Kind != Switch:
-			return b.failAt(p.Where, "hosts %s and %s are linked directly; put a switch between them", node.Name, peer.Name)
+		case node.Kind == ForeignHost && peer.Kind != Switch:
+			return b.failAt(p.Where, "the stock host %s and %s are linked directly; put a switch between them", node.Name, peer.Name)
 		case p.Rate < minLinkRate || p.Rate > maxLinkRate:
 			return b.failAt(p.Where, "the link between %s and %s has a rate of %v; it must be from %v to %v", node.Name, peer.Name, p.Rate, minLinkRate, maxLinkRate)
 		case p.Delay < 0 || p.Delay > maxLinkDelay:

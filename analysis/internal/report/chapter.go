@@ -98,7 +98,7 @@ func (r *Report) addDetails(s *Section) {
 		statistics = append(statistics, barFigures(g, pauseCriteria(g))...)
 	}
 	if jobs := jobCriteria(g); len(jobs) > 0 {
-		s.Jobs, statistics = r.jobDetails(g, s.Title), append(barFigures(g, jobs), statistics...)
+		s.Jobs, statistics = r.jobDetails(g, s.Title), slices.Concat(stepFigures(g), barFigures(g, jobs), statistics)
 	} else if comparesBalancers(g) {
 		if len(g.Cells) > maxCurves {
 			statistics = nil

@@ -37,6 +37,8 @@ func jobCriteria(g *study.Group) (list []criterion) {
 // jobDetail describes one job of one run.
 type jobDetail struct {
 	Title, Facts string
+	CriticalPath string
+	Standings    []standingRow
 	Collectives  []collectiveRow
 	Slowest      []study.Rank
 	Timeline     *timeline
@@ -44,7 +46,7 @@ type jobDetail struct {
 
 // collectiveRow sums up the collectives of one kind, size and group size.
 type collectiveRow struct {
-	Kind, Size         string
+	Kind, Size, Choice string
 	Members            float64
 	Count              int
 	Mean, Longest      float64 // in ms
@@ -55,7 +57,7 @@ func collectiveRows(spans []study.Span) (rows []collectiveRow) {
 	places := map[study.Span]int{}
 	var members [][]study.Span
 	for _, s := range spans {
-		key := study.Span{Kind: s.Kind, Bytes: s.Bytes, Members: s.Members}
+		key := study.Span{Kind: s.Kind, Bytes: s.Bytes, Members: s.Members, Choice: s.Choice}
 		if _, known := places[key]; !known {
 			places[key], members = len(members), append(members, nil)
 		}
@@ -68,7 +70,7 @@ func collectiveRows(spans []study.Span) (rows []collectiveRow) {
 		}
 		mean := alike[0]
 		mean.Time = stats.Mean(times)
-		rows = append(rows, collectiveRow{mean.Kind, figure.SizeLabel(mean.Bytes) + "B", mean.Members, len(alike), 1e3 * mean.Time, 1e3 * slices.Max(times), mean.BusBandwidth() / 1e9})
+		rows = append(rows, collectiveRow{mean.Kind, figure.SizeLabel(mean.Bytes) + "B", mean.Choice, mean.Members, len(alike), 1e3 * mean.Time, 1e3 * slices.Max(times), mean.BusBandwidth() / 1e9})
 	}
 	slices.SortStableFunc(rows, func(a, b collectiveRow) int { return cmp.Compare(b.Mean*float64(b.Count), a.Mean*float64(a.Count)) })
 	return rows
@@ -82,6 +84,7 @@ func (r *Report) jobDetails(g *study.Group, section string) (details []jobDetail
 			d.Facts = fmt.Sprintf("%s ms against an ideal of %s. The mean rank computes for %s ms, and waits for communication for %s. %.0f ranks sent %.0f messages of %sB in all.",
 				short(1e3*j.Scalar("jobTime")), short(1e3*j.Scalar("jobIdealTime")), short(1e3*j.Scalar("jobComputeTime")), short(1e3*j.Scalar("jobExposedTime")),
 				j.Scalar("jobRanks"), j.Scalar("jobMessages"), figure.SizeLabel(j.Scalar("jobBytes")))
+			d.CriticalPath, d.Standings = criticalPath(j), standingRows(j)
 			if more := len(d.Collectives) - shownCollectives; more > 0 {
 				d.Collectives, d.Facts = d.Collectives[:shownCollectives], d.Facts+fmt.Sprintf(" collectives.csv has %d more sizes.", more)
 			}
@@ -104,6 +107,9 @@ func jobRows(run *study.Run) (rows [][]any) {
 		for _, name := range []string{"jobRanks", "jobTime", "jobIdealTime", "jobComputeTime", "jobExposedTime", "jobMessages", "jobBytes"} {
 			row = append(row, j.Scalar(name))
 		}
+		for _, part := range stepParts[1:] {
+			row = append(row, j.Scalar(part.scalar))
+		}
 		rows = append(rows, row)
 	}
 	return rows
@@ -112,7 +118,7 @@ func jobRows(run *study.Run) (rows [][]any) {
 func collectiveCells(run *study.Run) (rows [][]any) {
 	for _, j := range run.Jobs {
 		for _, s := range j.Collectives {
-			rows = append(rows, []any{run.ID, run.SeriesKey(), j.Name, s.Kind, s.Rank, s.Members, s.Bytes, s.Start, s.Time, math.Round(s.BusBandwidth())})
+			rows = append(rows, []any{run.ID, run.SeriesKey(), j.Name, s.Kind, s.Rank, s.Members, s.Bytes, s.Start, s.Time, math.Round(s.BusBandwidth()), s.Choice})
 		}
 	}
 	return rows

@@ -2,6 +2,7 @@ package study
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -18,6 +19,9 @@ type Job struct {
 	Scalars               map[string]float64
 	Ranks                 []Rank
 	Collectives, Timeline []Span
+	Layers                []Layer
+	Standings             []Standing // of an unfinished job, by rank
+	CriticalLink          string     // the port
 	module                string
 }
 
@@ -27,10 +31,34 @@ type Rank struct {
 	Host, Time, Computing float64
 }
 
+// Layer is the mean time that the ranks waited for one layer's communication.
+type Layer struct{ Number, Exposed float64 }
+
+// Standing is how far a rank came, and what it waits for. Peer is -1 but for a receive, and Layer may be 0.
+type Standing struct {
+	Rank                  int
+	Kind                  string
+	Progress, Peer, Layer float64
+}
+
+// The values of collectiveAlgorithm and collectiveProtocol.
+var (
+	algorithmNames = []string{"other", "ring", "tree", "NVLS", "NVLS tree"}
+	protocolNames  = []string{"other", "LL", "LL128", "Simple"}
+)
+
+func nameOf(names []string, value float64) string {
+	if value >= 0 && value < float64(len(names)) {
+		return names[int(value)]
+	}
+	return "other"
+}
+
 // Span is an operation of one rank. Members is NaN on a timeline.
 type Span struct {
 	Kind                              string
 	Rank, Start, Time, Bytes, Members float64
+	Choice                            string // NCCL's algorithm, protocol and channels, or ""
 }
 
 // BusBandwidth is a collective's in bytes a second, as NCCL's tests define it.
@@ -77,6 +105,9 @@ func (r *Run) addJobScalar(s *results.Scalar) {
 		r.Jobs = append(r.Jobs, &Job{Name: "job" + name, Scalars: map[string]float64{}, module: s.Module})
 	}
 	r.Job("job" + name).Scalars[s.Name] = s.Value
+	if s.Name == "jobCriticalLinkTime" {
+		r.Job("job" + name).CriticalLink = s.Attributes["link"]
+	}
 }
 
 func (l *loader) readJobs(r *Run) {
@@ -98,9 +129,9 @@ func (l *loader) readJobs(r *Run) {
 		}
 		spans := func(prefix string) (list []Span) {
 			for i, s := range columns[column{j.module, prefix + "Kind"}] {
-				span := Span{"other", value(prefix+"Rank", i), s.Time.Seconds(), value(prefix+"Time", i), value(prefix+"Bytes", i), value(prefix+"Ranks", i)}
-				if s.Value >= 0 && s.Value < float64(len(kindNames)) {
-					span.Kind = kindNames[int(s.Value)]
+				span := Span{nameOf(kindNames, s.Value), value(prefix+"Rank", i), s.Time.Seconds(), value(prefix+"Time", i), value(prefix+"Bytes", i), value(prefix+"Ranks", i), ""}
+				if channels := value(prefix+"Channels", i); channels > 0 {
+					span.Choice = fmt.Sprintf("%s, %s, %.0f", nameOf(algorithmNames, value(prefix+"Algorithm", i)), nameOf(protocolNames, value(prefix+"Protocol", i)), channels)
 				}
 				if !math.IsNaN(span.Rank+span.Time+span.Bytes) && !math.IsInf(span.Rank+span.Time+span.Bytes, 0) {
 					list = append(list, span)
@@ -110,6 +141,12 @@ func (l *loader) readJobs(r *Run) {
 		}
 		for i := range columns[column{j.module, "rankTime"}] {
 			j.Ranks = append(j.Ranks, Rank{i, value("rankHost", i), value("rankTime", i), value("rankComputeTime", i)})
+		}
+		for i, s := range columns[column{j.module, "layerNumber"}] {
+			j.Layers = append(j.Layers, Layer{s.Value, value("layerExposedTime", i)})
+		}
+		for i, s := range columns[column{j.module, "rankProgress"}] {
+			j.Standings = append(j.Standings, Standing{i, nameOf(kindNames, value("rankWaitKind", i)), s.Value, value("rankWaitPeer", i), value("rankWaitLayer", i)})
 		}
 		j.Collectives, j.Timeline = spans("collective"), spans("span")
 	}

@@ -61,6 +61,7 @@ type Command struct {
 	jobs, threads         int
 	resume, silent        bool
 	jobFile, groups       string
+	system, dimensions    string
 	training              *hpccsim.Training // nil unless another simulator's config gets a job
 	overrides             map[string]string
 }
@@ -98,6 +99,8 @@ func (c *Command) defineUsualFlags() {
 	f.StringVar(&c.hpccConfig, "hpcc-config", "", "config `FILE` of the HPCC simulator or of one of its forks")
 	f.StringVar(&c.jobFile, "job", "", "with --hpcc-config, the `FILE` of a job that replaces the config's flows")
 	f.StringVar(&c.groups, "groups", "", "the JSON `FILE` with the groups of that Chakra trace")
+	f.StringVar(&c.system, "system", "", "ASTRA-sim's system `FILE` for that job")
+	f.StringVar(&c.dimensions, "dimensions", "", "its logical topology `FILE`, or a list such as 4,2")
 	f.Bool("json", false, "with job, print JSON")
 }
 

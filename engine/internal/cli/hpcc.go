@@ -31,7 +31,7 @@ func (c *Command) runHPCC(ctx context.Context, operands []string) error {
 	repeat, repeatErr := c.takeCount("repeat", 1, 100_000)
 	if err := cmp.Or(seedErr, repeatErr); err != nil {
 		return err
-	} else if err := c.only("--hpcc-config", "hpcc-config", "cc", "job", "groups", "workload", "topology", "result-dir", "threads", "jobs", "silent", "resume", "cpu-profile"); err != nil {
+	} else if err := c.only("--hpcc-config", "hpcc-config", "cc", "job", "groups", "system", "dimensions", "workload", "topology", "result-dir", "threads", "jobs", "silent", "resume", "cpu-profile"); err != nil {
 		return fmt.Errorf("%w; fncc-sim convert makes an ini file that takes it", err)
 	} else if len(operands) > 0 {
 		return fmt.Errorf("unexpected argument %q after --hpcc-config", operands[0])

@@ -80,7 +80,7 @@ func (c *Command) loadForeign(operands []string) (*foreign.Scenario, []string, e
 		return nil, nil, errConvertUsage
 	}
 	scenario, err := hpccsim.LoadTraining(c.hpccConfig, c.scheme, c.training, textfile.Read)
-	if err = cmp.Or(c.only("convert", "hpcc-config", "cc", "job", "groups", "workload", "topology"), err); err != nil {
+	if err = cmp.Or(c.only("convert", "hpcc-config", "cc", "job", "groups", "system", "dimensions", "workload", "topology"), err); err != nil {
 		return nil, nil, err
 	}
 	return &scenario.Scenario, operands, nil

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/fncc-sim/fncc/engine/internal/hpccsim"
 	"github.com/fncc-sim/fncc/gokernels/textfile"
@@ -15,12 +16,8 @@ import (
 
 // defineSimAIFlags gives SimAI's three letters their meanings there. Its -t is --threads.
 func (c *Command) defineSimAIFlags() {
-	c.training = &hpccsim.Training{SendLatency: os.Getenv("AS_SEND_LAT")}
-	for _, name := range []string{"AS_NVLS_ENABLE", "AS_NVLSTREE_ENABLE", "AS_PXN_ENABLE"} {
-		if value := os.Getenv(name); value != "" && value != "0" && value != "false" {
-			c.training.Unhonoured = append(c.training.Unhonoured, name+"="+value)
-		}
-	}
+	isOn := func(name string) bool { return !slices.Contains([]string{"", "0", "false"}, os.Getenv(name)) }
+	c.training = &hpccsim.Training{SendLatency: os.Getenv("AS_SEND_LAT"), NVLS: isOn("AS_NVLS_ENABLE"), NVLSTree: isOn("AS_NVLSTREE_ENABLE"), PXN: isOn("AS_PXN_ENABLE")}
 	c.flags.StringVarP(&c.training.Job, "workload", "w", "", "SimAI's workload `FILE`")
 	c.flags.StringVarP(&c.training.Topology, "topology", "n", "", "its topology `FILE`")
 	c.flags.StringVarP(&c.hpccConfig, "hpcc-config", "c", "", "its config `FILE`")
@@ -36,8 +33,10 @@ func (c *Command) settleTraining() error {
 		return errors.New("--job goes with --hpcc-config; an ini file has **.job.file")
 	case c.groups != "" && c.jobFile == "" && c.flags.Arg(0) != "job":
 		return errors.New("--groups goes with --job")
+	case c.system+c.dimensions != "" && c.jobFile == "":
+		return errors.New("--system and --dimensions go with --job")
 	case c.jobFile != "":
-		c.training = &hpccsim.Training{Job: c.jobFile, Groups: c.groups}
+		c.training = &hpccsim.Training{Job: c.jobFile, Groups: c.groups, System: c.system, Dimensions: c.dimensions}
 	}
 	return nil
 }

@@ -88,8 +88,8 @@ func (s *Scenario) withOwnFiles(registry *cc.Registry) (*Scenario, map[string][]
 	s.Setup.ReadFile = read
 	moved := *s
 	moved.Setup = &fabric.Setup{Nodes: s.Setup.Nodes, Params: maps.Clone(s.Setup.Params)}
-	for _, key := range [][2]string{{"flows", "file"}, {"job", "file"}, {"job", "groups"}} {
-		if value, given := s.Setup.Params[key[0]][key[1]]; given {
+	for _, key := range [][2]string{{"flows", "file"}, {"job", "file"}, {"job", "groups"}, {"job", "system"}, {"job", "dimensions"}} {
+		if value, given := s.Setup.Params[key[0]][key[1]]; given && (key[1] != "dimensions" || files["ini/"+inStudy(value.Text)] != nil) {
 			moved.Setup.Params[key[0]] = maps.Clone(moved.Setup.Params[key[0]])
 			moved.Setup.Params[key[0]][key[1]] = param.Value{Text: inStudy(value.Text)}
 		}

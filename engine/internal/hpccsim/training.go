@@ -22,8 +22,10 @@ type Training struct {
 	Topology string
 	// SendLatency is SimAI's variable AS_SEND_LAT, in µs, or "".
 	SendLatency string
-	// Unhonoured lists those of SimAI's other variables that are set.
-	Unhonoured []string
+	// NVLS, NVLSTree and PXN are SimAI's variables AS_NVLS_ENABLE and so on.
+	NVLS, NVLSTree, PXN bool
+	// System and Dimensions are ASTRA-sim's files.
+	System, Dimensions string
 }
 
 // The keys that those two forks add. Neither's has an effect, as they are shipped.
@@ -52,8 +54,13 @@ func (t *Training) prepare(c *config) {
 func (s *Scenario) configureTraining() error {
 	t := s.training
 	job := param.Given{"file": {Text: t.Job}, "rule": {Text: "ack"}, "sendDelay": {Number: endpointDelay}}
-	if t.Groups != "" {
-		job["groups"] = param.Value{Text: t.Groups}
+	for name, file := range map[string]string{"groups": t.Groups, "system": t.System, "dimensions": t.Dimensions} {
+		if file != "" {
+			job[name] = param.Value{Text: file}
+		}
+	}
+	if t.System != "" { // it has its own
+		delete(job, "sendDelay")
 	}
 	if s.Simulator = "ASTRA-sim"; t.Topology != "" {
 		micros, err := strconv.ParseFloat(cmp.Or(t.SendLatency, fmt.Sprint(simAILatency*1e6)), 64)
@@ -61,8 +68,13 @@ func (s *Scenario) configureTraining() error {
 			return fmt.Errorf("AS_SEND_LAT=%s is not a number of microseconds", t.SendLatency)
 		}
 		s.Simulator, job["sendDelay"] = "SimAI", param.Value{Number: micros / 1e6, Where: "AS_SEND_LAT"}
-		if len(t.Unhonoured) > 0 {
-			s.Warnings = append(s.Warnings, strings.Join(t.Unhonoured, ", ")+": not honoured; collectives run as rings, without NVLS and PXN")
+		if t.NVLSTree {
+			job["algorithm"] = param.Value{Text: "nvlsTree", Where: "AS_NVLSTREE_ENABLE"}
+		} else if t.NVLS {
+			job["algorithm"] = param.Value{Text: "nvls", Where: "AS_NVLS_ENABLE"}
+		}
+		if t.PXN {
+			job["pxn"] = param.Value{Text: "on", Where: "AS_PXN_ENABLE"}
 		}
 		gpus := 0 // SimAI runs the workload on all of the topology's, whatever its all_gpus says
 		for _, node := range s.Setup.Nodes {

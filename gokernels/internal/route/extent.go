@@ -55,6 +55,11 @@ func (r *Routes) Extent(cost func(Link) units.Time) (extent Extent) {
 	g, kinds := r.graph, r.graph.hostKinds()
 	var known [][]reach // by the destination's port
 	for _, dst := range kinds {
+		for _, link := range g.Nodes[dst.host].Links {
+			if !g.Nodes[link.Peer].IsSwitch {
+				extent = extent.with(Extent{0, cost(link), link.Rate.BytesIn(cost(link))})
+			}
+		}
 		for len(known) < len(g.Nodes[dst.host].Links) {
 			known = append(known, make([]reach, len(g.Nodes)))
 		}
@@ -78,6 +83,9 @@ func (r *Routes) between(known [][]reach, src, dst, tree int, cost func(Link) un
 	g := r.graph
 	for _, from := range g.Nodes[src].Links {
 		for port, to := range g.Nodes[dst].Links {
+			if !g.Nodes[from.Peer].IsSwitch || !g.Nodes[to.Peer].IsSwitch {
+				continue
+			}
 			way := r.reach(known[port], from.Peer, g.addresses[dst][port].Edge(), tree, cost)
 			rtt := way.rtt + cost(from) + cost(to)
 			own := Extent{way.switches, rtt, min(way.rate, from.Rate, to.Rate).BytesIn(rtt)}

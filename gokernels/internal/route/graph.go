@@ -16,7 +16,7 @@ type Link struct {
 	Delay          units.Time
 }
 
-// Node is a switch, or a host whose links lead to switches.
+// Node is a switch, or a host whose links lead to switches, or straight to other hosts.
 type Node struct {
 	IsSwitch bool
 	Links    []Link
@@ -41,8 +41,9 @@ func (e End) Compare(other End) int {
 // Graph is a network with its edge switches numbered.
 type Graph struct {
 	Nodes      []Node
-	MultiHomed bool        // some host has several links
+	MultiHomed bool        // some host has several links, or one to another host
 	edges      []int32     // the switches that have hosts
+	farEnds    []int32     // those, and then the hosts that others are linked to straight
 	addresses  [][]Address // by host and port
 	islands    []bool
 }
@@ -51,18 +52,23 @@ type Graph struct {
 func NewGraph(nodes []Node) *Graph {
 	g := &Graph{Nodes: nodes, addresses: make([][]Address, len(nodes))}
 	numbers := map[int32]int{}
+	for _, toSwitch := range []bool{true, false} {
+		g.edges = g.farEnds
+		for _, node := range nodes {
+			for port := 0; !node.IsSwitch && port < len(node.Links); port++ {
+				if peer := node.Links[port].Peer; nodes[peer].IsSwitch == toSwitch && numbers[peer] == 0 {
+					g.farEnds = append(g.farEnds, peer)
+					numbers[peer] = len(g.farEnds)
+				}
+			}
+		}
+	}
 	for i, node := range nodes {
-		g.islands = append(g.islands, node.IsSwitch && !slices.ContainsFunc(node.Links, func(l Link) bool { return nodes[l.Peer].IsSwitch }))
+		g.islands = append(g.islands, !node.IsSwitch || !slices.ContainsFunc(node.Links, func(l Link) bool { return nodes[l.Peer].IsSwitch }))
 		for port := 0; !node.IsSwitch && port < len(node.Links); port++ {
 			link := node.Links[port]
-			number, known := numbers[link.Peer]
-			if !known {
-				number = len(g.edges)
-				numbers[link.Peer] = number
-				g.edges = append(g.edges, link.Peer)
-			}
-			g.addresses[i] = append(g.addresses[i], Address(number<<12|int(link.PeerPort)))
-			g.MultiHomed = g.MultiHomed || port > 0
+			g.addresses[i] = append(g.addresses[i], Address((numbers[link.Peer]-1)<<12|int(link.PeerPort)))
+			g.MultiHomed = g.MultiHomed || port > 0 || !nodes[link.Peer].IsSwitch
 		}
 	}
 	return g
@@ -82,9 +88,9 @@ func (g *Graph) EdgeOf(node int) int {
 }
 
 // Owner returns the host's port that has an address.
-func (g *Graph) Owner(a Address) End { return g.Opposite(End{g.edges[a.Edge()], int32(a.port())}) }
+func (g *Graph) Owner(a Address) End { return g.Opposite(End{g.farEnds[a.Edge()], int32(a.port())}) }
 
-// IsIsland reports whether a switch has links only to hosts, as a server's NVSwitch does.
+// IsIsland reports whether a node leads no further than to its own neighbours: a switch with links only to hosts, as a server's NVSwitch, or a host.
 func (g *Graph) IsIsland(node int32) bool { return g.islands[node] }
 
 // Addresses returns those of a host's links.

@@ -1,6 +1,11 @@
 package route
 
-import "github.com/fncc-sim/fncc/gokernels/internal/random"
+import (
+	"slices"
+
+	"github.com/fncc-sim/fncc/gokernels/internal/random"
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
 
 // Path appends the egress ports from one host's port to another's, the first of these included.
 // It reports false if there is no route.
@@ -9,8 +14,8 @@ func (r *Routes) Path(path []End, src, dst End, hash uint32) ([]End, bool) {
 	for at := src; ; {
 		path = append(path, at)
 		next := r.graph.Link(at).Peer
-		if next == dst.Node {
-			return path, true
+		if !r.graph.Nodes[next].IsSwitch {
+			return path, r.graph.Opposite(at) == dst
 		}
 		port := r.Tables[next].Port(address, hash)
 		if port < 0 {
@@ -64,4 +69,21 @@ func (r *Routes) Pairs(srcHost, dstHost int) (pairs [][2]End) {
 		}
 	}
 	return pairs
+}
+
+// Stripes returns the working pairs of ports that can carry parts of one message side by side: of those that Ends may choose, some
+// with ports of their own. In a server, a link of half the fastest rate or less would only delay the message.
+func (r *Routes) Stripes(srcHost, dstHost int) (stripes [][2]End) {
+	pairs := slices.DeleteFunc(r.Pairs(srcHost, dstHost), func(pair [2]End) bool { return r.down[pair[0]] || r.down[pair[1]] })
+	var fastest units.BitRate
+	for _, pair := range pairs {
+		fastest = max(fastest, r.graph.Link(pair[0]).Rate)
+	}
+	for _, pair := range pairs {
+		isSlow := r.graph.IsIsland(r.graph.Link(pair[0]).Peer) && 2*r.graph.Link(pair[0]).Rate <= fastest
+		if !isSlow && !slices.ContainsFunc(stripes, func(taken [2]End) bool { return taken[0] == pair[0] || taken[1] == pair[1] }) {
+			stripes = append(stripes, pair)
+		}
+	}
+	return stripes
 }

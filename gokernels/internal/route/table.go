@@ -58,7 +58,7 @@ func newBuilder(g *Graph, down map[End]bool) *builder {
 	b := &builder{Routes: &Routes{graph: g, down: maps.Clone(down), Tables: make([]Table, len(g.Nodes))}, known: make([]map[string]uint16, len(g.Nodes))}
 	for i, node := range g.Nodes {
 		if node.IsSwitch {
-			b.Tables[i] = Table{groups: [][]int16{{noRoute}}, byEdge: make([]uint16, len(g.edges)), all: b.Routes, node: i}
+			b.Tables[i] = Table{groups: [][]int16{{noRoute}}, byEdge: make([]uint16, len(g.farEnds)), all: b.Routes, node: i}
 			b.known[i] = map[string]uint16{}
 		}
 	}

@@ -47,6 +47,7 @@ type Flow struct {
 	Scheme     uint8 // its place among the run's schemes; 0 is the controller's
 	Job        uint8 // of a job's message: that job's place among the run's
 	Connection uint8 // which of those between its hosts carries it, from 1; 0 if it is its own queue pair
+	Stripe     uint8 // which of its sender's equal links it takes, from 1; 0 leaves that to its hash
 	State      State
 }
 

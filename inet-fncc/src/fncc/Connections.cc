@@ -46,7 +46,8 @@ std::string Connections::connect(const Socket &from, RdmaMessage &message)
         RdmaNic *peer = RdmaNic::find(message.getPeer());
         if (peer == nullptr)
             return opp_stringf("\"%s\" is not the path of an RdmaHost below the network", message.getPeer());
-        std::string error = from.nic->getController()->connect(from.nic->getNode(), peer->getNode(), message.getPriority(), connection);
+        std::string error =
+            from.nic->getController()->connect(from.nic->getNode(), peer->getNode(), message.getPriority(), connection);
         if (!error.empty())
             return error;
         ends[connection] = {from.nic, message.getPort(), from};

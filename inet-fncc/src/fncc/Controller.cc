@@ -116,7 +116,8 @@ void Controller::createNetwork()
         if (devices[link.node()] != nullptr)
             overrideChannels(devices[link.node()]->findMacs()[link.port()]->gate("phys$o"), link);
         else // a stock host's link has its share of a switchDelay
-            overrideChannels(devices[port.peer()]->findMacs()[port.peer_port()]->gate("phys$i")->getPathStartGate(), link);
+            overrideChannels(devices[port.peer()]->findMacs()[port.peer_port()]->gate("phys$i")->getPathStartGate(),
+                             link);
     }
     hostIds.assign(built.host_ids().begin(), built.host_ids().end());
     for (size_t node = 0; node < devices.size(); node++)

@@ -62,11 +62,12 @@ class RocePrinter : public ProtocolPrinter
         auto &info = context.infoColumn;
         if (auto bth = dynamicPtrCast<const RoceBth>(chunk)) {
             int opcode = bth->getOpcode();
-            context.typeColumn << (opcode == frames::OPCODE_ACK         ? "ACK"
-                                   : opcode == frames::OPCODE_CNP       ? "CNP"
-                                   : opcode >= frames::OPCODE_TO_SENDER ? "CONTROL"
- : opcode >= frames::OPCODE_READ ? "READ" : opcode >= frames::OPCODE_WRITE_FIRST ? "WRITE"
-                                                                        : "SEND");
+            context.typeColumn << (opcode == frames::OPCODE_ACK           ? "ACK"
+                                   : opcode == frames::OPCODE_CNP         ? "CNP"
+                                   : opcode >= frames::OPCODE_TO_SENDER   ? "CONTROL"
+                                   : opcode >= frames::OPCODE_READ        ? "READ"
+                                   : opcode >= frames::OPCODE_WRITE_FIRST ? "WRITE"
+                                                                          : "SEND");
             info << "QP " << bth->getDestinationQp() << " PSN " << bth->getPsn() << (bth->getBecn() ? " BECN" : "");
         }
         else if (auto aeth = dynamicPtrCast<const RoceAeth>(chunk))

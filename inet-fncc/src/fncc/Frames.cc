@@ -102,7 +102,8 @@ Ptr<const Chunk> telemetry(const fncc_frame &frame)
 
 size_t telemetryIndex(const fncc_frame &frame)
 {
-    return AFTER_BTH + hasAeth(frame.opcode) + hasReth(frame.opcode) + hasImmediate(frame.opcode) + ((frame.extensions & HAS_TIMESTAMP) != 0);
+    return AFTER_BTH + hasAeth(frame.opcode) + hasReth(frame.opcode) + hasImmediate(frame.opcode) +
+           ((frame.extensions & HAS_TIMESTAMP) != 0);
 }
 
 Ptr<const Chunk> schemeHeader(const fncc_frame &frame)
@@ -201,8 +202,8 @@ const CommonChunks &commonChunks(const fncc_frame &frame)
 {
     static std::vector<CommonChunks> recent(1 << 12);
     CommonChunks &common = recent[(frame.qp * 2 + (frame.payload == 0)) % recent.size()];
-    auto key =
-        std::make_tuple(frame.src, frame.dst, frame.source_port, frame.size, frame.payload, frame.tos, frame.syndrome, frame.opcode == OPCODE_ACK);
+    auto key = std::make_tuple(frame.src, frame.dst, frame.source_port, frame.size, frame.payload, frame.tos,
+                               frame.syndrome, frame.opcode == OPCODE_ACK);
     if (common.key == key)
         return common;
     auto udp = makeShared<UdpHeader>();

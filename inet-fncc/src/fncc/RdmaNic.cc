@@ -22,7 +22,8 @@ RdmaNic::~RdmaNic()
 RdmaNic *RdmaNic::find(const char *path)
 {
     try {
-        const cModule *host = getSimulation()->getSystemModule()->findModuleByPath(("." + std::string(path)).c_str());
+        const cModule *host =
+            cSimulation::getActiveSimulation()->getSystemModule()->findModuleByPath(("." + std::string(path)).c_str());
         return host != nullptr ? dynamic_cast<RdmaNic *>(host->getSubmodule("nic")) : nullptr;
     }
     catch (const cRuntimeError &) { // it is no path at all

@@ -26,10 +26,10 @@ const (
 	weightGradient
 )
 
-// phase is a compute, the collective that follows it, and the update after that. The collective is a Compute if there is none.
-type phase struct{ compute, collective, update Op }
+// layerPhase is a compute, the collective that follows it, and the update after that. The collective is a Compute if there is none.
+type layerPhase struct{ compute, collective, update Op }
 
-type layer [3]phase
+type layer [3]layerPhase
 
 // aicbReader reads the text workloads of AICB, SimAI and ASTRA-sim 1.
 type aicbReader struct {
@@ -37,6 +37,7 @@ type aicbReader struct {
 	policy                          policy
 	model, data, expert, expertData int32 // families
 	lastBottomLayer                 int   // of a DLRM
+	stages                          stages
 	omitted                         []string
 }
 
@@ -71,6 +72,11 @@ func readAICB(source Source, text string) (*Job, error) {
 	if len(layers) < declared {
 		return nil, fmt.Errorf("%s:%d: the file ends after %d of its %d layers", path, last, len(layers), declared)
 	}
+	if r.stages.count > 1 {
+		err := r.assembleStages(path, layers)
+		r.warnUnhonoured(first, r.omitted)
+		return r.Job, err
+	}
 	p := r.assemble(path, layers)
 	r.warnUnhonoured(first, r.omitted)
 	r.Ranks = slices.Repeat([]*Program{p}, r.Summary.Ranks)
@@ -98,7 +104,7 @@ func nanoseconds(word string) (picos int64, err error) {
 	return duration(nanos, units.Nanosecond)
 }
 
-func (r *aicbReader) readPhase(p *phase, usualFamily int32, words []string, line int32) error {
+func (r *aicbReader) readPhase(p *layerPhase, usualFamily int32, words []string, line int32) error {
 	name := words[1]
 	bytes, err := strconv.ParseFloat(words[2], 64)
 	if err != nil || math.IsNaN(bytes) {
@@ -115,6 +121,7 @@ func (r *aicbReader) readPhase(p *phase, usualFamily int32, words []string, line
 	if !known || !hasFamily {
 		return fmt.Errorf("%q is not NONE, or ALLREDUCE, ALLGATHER, REDUCESCATTER, ALLTOALL or BROADCAST, perhaps with _EP or _DP_EP", name)
 	}
-	p.collective = Op{Kind: kind, Amount: int64(bytes), Peer: family, Origin: line}
+	p.collective = Op{Kind: kind, Amount: int64(bytes), Peer: family, Origin: line, Layer: int32(r.Summary.Layers)}
+	p.collective.Purpose = map[int32]Purpose{r.model: Tensor, r.data: Data, r.expert: Expert, r.expertData: Data}[family]
 	return r.Summary.count(kind, int64(bytes))
 }

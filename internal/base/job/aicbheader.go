@@ -16,7 +16,7 @@ const (
 	bottomKey = "DLRM_LAST_BOTTOM_LAYER"
 )
 
-// headerKeys are SimAI's. vpp, ga and pp_comm count only in its formula for a pipeline.
+// headerKeys are SimAI's.
 var headerKeys = []string{modelKey, bottomKey, "ep", "pp", "vpp", "ga", "all_gpus", "pp_comm", "checkpoints", "checkpoint_initiates"}
 
 // readKeys reads the words after the policy. Blanks around a colon are optional.
@@ -34,7 +34,8 @@ func (r *aicbReader) readKeys(words []string) (values map[string]int, err error)
 		n, err := strconv.ParseFloat(words[i], 64)
 		if _, twice := values[key]; twice {
 			return nil, fmt.Errorf("%s is given twice", key)
-		} else if key == "pp_comm" && err == nil {
+		} else if key == "pp_comm" && err == nil && n >= 0 && n <= MaxBytes {
+			r.stages.bytes = int64(n)
 			continue
 		} else if err != nil || !(n >= 0 && n <= MaxRanks) || n != math.Trunc(n) {
 			return nil, fmt.Errorf("%s must be a whole number from 0 to %d, not %q", key, MaxRanks, words[i])
@@ -77,18 +78,31 @@ func (r *aicbReader) readHeader(where, line string, source Source) error {
 	model := max(1, values[modelKey])
 	r.Summary.Ranks = cmp.Or(named, source.Ranks-source.Ranks%model, model)
 	r.lastBottomLayer = values[bottomKey]
-	if values["pp"] > 1 {
-		r.omitted = append(r.omitted, "pp, vpp, ga and pp_comm: as in SimAI all GPUs run the file's layers, but the time leaves out the pipeline's messages and its bubble")
-	}
+	r.readStages(name, model, values)
 	if values["checkpoints"]+values["checkpoint_initiates"] > 0 {
 		r.omitted = append(r.omitted, "checkpoints: no forward phase is run again")
 	}
 	return r.divide(name, values[modelKey], max(1, values["ep"]))
 }
 
+// readStages leaves a pipeline out if its groups do not fit the GPUs. SimAI never builds them, so its files need not.
+func (r *aicbReader) readStages(policyName string, model int, values map[string]int) {
+	r.stages.count, r.stages.microbatches = 1, max(1, values["ga"])
+	switch count := values["pp"]; {
+	case count <= 1:
+	case !strings.HasPrefix(policyName, "HYBRID_TRANSFORMER"), values[modelKey] == 0, r.Summary.Ranks%(model*count*max(1, values["ep"])) != 0:
+		r.omitted = append(r.omitted, fmt.Sprintf("pp, vpp, ga and pp_comm: a pipeline needs a transformer's policy, and a multiple of %s times ep times pp GPUs; "+
+			"all GPUs run the file's layers, without its messages and its bubble", modelKey))
+	default:
+		if r.stages.count = count; values["vpp"] > 1 {
+			r.omitted = append(r.omitted, "vpp: the stages are not interleaved")
+		}
+	}
+}
+
 // divide makes the groups. model is 0 if the file does not say how many GPUs share a layer.
 func (r *aicbReader) divide(policyName string, model, expert int) error {
-	ranks := r.Summary.Ranks
+	ranks := r.Summary.Ranks / r.stages.count
 	switch layout := r.policy.layout; {
 	case layout == oneGroup:
 		if model > 1 && model != ranks {

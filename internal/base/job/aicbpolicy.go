@@ -57,12 +57,12 @@ func (r *aicbReader) assemble(path string, layers []layer) *Program {
 	return b.program
 }
 
-func (b *stepBuilder) compute(p *phase, after ...int32) {
+func (b *stepBuilder) compute(p *layerPhase, after ...int32) {
 	b.last = b.program.add(p.compute, append(after, b.last)...)
 }
 
 // communicate adds a phase's collective after the latest compute. It returns that, and the operation at which the phase ends.
-func (b *stepBuilder) communicate(p *phase, after ...int32) (collective, end int32) {
+func (b *stepBuilder) communicate(p *layerPhase, after ...int32) (collective, end int32) {
 	if p.collective.Kind == Compute {
 		return -1, -1
 	}
@@ -75,7 +75,7 @@ func (b *stepBuilder) communicate(p *phase, after ...int32) (collective, end int
 	return collective, b.program.add(p.update, collective)
 }
 
-func (b *stepBuilder) block(p *phase, after ...int32) {
+func (b *stepBuilder) block(p *layerPhase, after ...int32) {
 	b.compute(p, after...)
 	_, end := b.communicate(p)
 	b.last = max(b.last, end)
@@ -101,18 +101,27 @@ func (b *stepBuilder) addForward(layers []layer) {
 	}
 }
 
-func (b *stepBuilder) addMegatron(layers []layer) {
+// raiseSmallForwards follows SimAI.
+func raiseSmallForwards(layers []layer) {
 	const leastForward = 4096
 	for i := range layers {
 		if op := &layers[i][forward].collective; op.Amount > 0 {
 			op.Amount = max(op.Amount, leastForward)
 		}
 	}
+}
+
+func (b *stepBuilder) addMegatron(layers []layer) {
+	raiseSmallForwards(layers)
 	b.addTransformer(layers)
 }
 
 func (b *stepBuilder) addTransformer(layers []layer) {
 	b.addForward(layers)
+	b.addBackward(layers)
+}
+
+func (b *stepBuilder) addBackward(layers []layer) {
 	for _, l := range slices.Backward(layers) {
 		b.block(&l[inputGradient])
 		b.compute(&l[weightGradient])
@@ -158,7 +167,7 @@ func (b *stepBuilder) addDLRM(layers []layer) {
 		if i == 0 && embeddings[forward].collective.Kind == AllToAll {
 			_, exchange = b.communicate(&embeddings[forward])
 		} else if i == b.lastBottomLayer {
-			b.compute(&phase{}, exchange)
+			b.compute(&layerPhase{}, exchange)
 		}
 	}
 	for i, l := range slices.Backward(layers) {

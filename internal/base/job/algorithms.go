@@ -11,6 +11,9 @@ const (
 	HalvingDoubling Algorithm = "halvingDoubling"
 	Tree            Algorithm = "tree"
 	Direct          Algorithm = "direct"
+	NVLS            Algorithm = "nvls"     // inside one server
+	NVLSTree        Algorithm = "nvlsTree" // across servers too
+	Auto            Algorithm = "auto"     // the library's choice, or else the ring
 )
 
 // algorithmFor replaces one that a kind of collective does not have.
@@ -22,6 +25,8 @@ func (o *Options) algorithmFor(kind Kind) Algorithm {
 		return Direct
 	case kind == Reduce:
 		return Tree
+	case o.Algorithm == Auto, (o.Algorithm == NVLS || o.Algorithm == NVLSTree) && kind != AllReduce:
+		return Ring
 	case o.Algorithm == Tree && (kind == AllGather || kind == ReduceScatter): // as in NCCL
 		return Ring
 	}

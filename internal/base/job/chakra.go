@@ -138,8 +138,8 @@ func (r *traceReader) convert(rank int, p *Program, id int32) error {
 			return fmt.Errorf("comm_type %v is not from 0 to %d", kind, len(collectiveKinds)-1)
 		}
 		op.Kind, op.Stream, op.Peer = collectiveKinds[int(kind)], communicationStream, r.familyOfNode(rank, p.where(id))
-		if n.skipsDimension {
-			r.omit("involved_dim: there are no logical dimensions, so a collective spans its whole group")
+		if op.Tag = n.skippedDimensions; op.Tag != 0 && !r.HasDimensions {
+			r.omit("involved_dim: the job has no dimensions, so a collective spans its whole group")
 		}
 		if n.numbers["comm_priority"] != 0 {
 			r.omit("comm_priority")

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"google.golang.org/protobuf/encoding/protowire"
 )
@@ -23,11 +22,11 @@ const (
 
 // node is what we use of one node of a Chakra trace.
 type node struct {
-	id, kind, micros uint64
-	after, control   []uint64 // its data and control dependencies
-	skipsDimension   bool
-	inputs, group    string
-	numbers          map[string]float64 // attributes of any integer type
+	id, kind, micros  uint64
+	after, control    []uint64 // its data and control dependencies
+	skippedDimensions int64    // a bit for each
+	inputs, group     string
+	numbers           map[string]float64 // attributes of any integer type
 }
 
 var errDamaged = errors.New("it is no whole protobuf message")
@@ -146,7 +145,9 @@ func (n *node) addAttribute(message []byte) error {
 			n.group = fmt.Sprint(number)
 		}
 	case "involved_dim":
-		n.skipsDimension = slices.Contains(flags, 0)
+		for dimension, involved := range flags[:min(len(flags), mostDimensions)] {
+			n.skippedDimensions |= int64(when(involved == 0, 1)) << dimension
+		}
 	case "comm_priority", "is_cpu_op", "num_ops", "tensor_size", "comm_type", "comm_size", "comm_src", "comm_dst", "comm_tag":
 		if n.numbers[key] = number; math.IsNaN(number) {
 			return fmt.Errorf("%s is not a number", key)

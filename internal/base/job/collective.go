@@ -4,27 +4,32 @@ import (
 	"cmp"
 
 	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/internal/base/nccl"
 )
 
 // membership is a rank's part in one family.
 type membership struct {
 	group
-	rings  int   // one for each rail
-	issued int32 // members pair their collectives by this count
+	issued int32       // members pair their collectives by this count
+	rings  map[int]int // one for each rail, by dimension
 }
 
 // collective is one that a rank has started.
 type collective struct {
-	*membership
-	op, number int32
-	start      units.Time
-	ideal      units.Time
-	lanes      int // that are still running
+	op, family, number int32
+	phases             []phase // that are left, with the present one
+	done               int32   // phases
+	start              units.Time
+	ideal              units.Time
+	origin             origin
+	choice             nccl.Choice
+	lanes              int // that are still running
 }
 
-// lane takes some chunks of a collective through one ring, one after the other.
+// lane takes some chunks of a collective through one ring, one after the other. Or it is one stage of a pipeline.
 type lane struct {
 	*collective
+	stage *stage
 	plan
 	rail             rail
 	number           int32
@@ -36,23 +41,28 @@ type lane struct {
 }
 
 // slot names the messages of one step of a lane.
-type slot struct{ family, collective, lane, step int32 }
+type slot struct {
+	family, collective, phase, lane int32
+	step                            int64
+}
+
+func (c *collective) slot(lane int32, step int64) slot {
+	return slot{c.family, c.number, c.done, lane, step}
+}
 
 // mail is what has come for a slot, or the lane that waits for it.
 type mail struct {
-	lane  *lane
-	count int
-	first *Message // of those
-	ideal units.Time
+	lane   *lane
+	count  int
+	first  *Message // of those
+	ideal  units.Time
+	origin origin
 }
 
 func (r *rank) membership(family int32) *membership {
 	m := r.memberships[family]
 	if m == nil {
-		m = &membership{group: r.Families[family].groupOf(int(r.number)), rings: 1}
-		if r.RingPerRail {
-			m.rings = r.rails(&m.group)
-		}
+		m = &membership{group: r.Families[family].groupOf(int(r.number)), rings: map[int]int{}}
 		r.memberships[family] = m
 	}
 	return m
@@ -79,20 +89,54 @@ func (r *rank) rails(g *group) int {
 func (r *rank) startCollective(now units.Time, id int32, ideal units.Time) {
 	op := &r.program.Ops[id]
 	m := r.membership(op.Peer)
-	if m.issued++; m.Size == 1 {
-		r.end(now, id, now, ideal)
+	m.issued++
+	c := &collective{op: id, family: op.Peer, number: m.issued, start: now, ideal: ideal, origin: r.begun(now)}
+	if m.Size > 1 {
+		c.phases = r.phasesOf(op, m.group, int(r.number))
+	}
+	r.startPhase(now, c)
+}
+
+func (r *rank) startPhase(now units.Time, c *collective) {
+	if len(c.phases) == 0 {
+		r.end(now, c.op, c.start, c.ideal, c.origin, c.choice)
 		return
 	}
-	p, rings, active := plan{kind: op.Kind, algorithm: r.algorithmFor(op.Kind), n: m.Size}, 1, min(r.Chunks, r.ActiveChunks)
-	if p.algorithm == Ring && op.Kind != Broadcast { // a broadcast's ring must start at its root
-		rings = m.rings
+	var stages []stage
+	if stages, c.choice = r.pipelineOf(c.family, c.phases[0]); len(stages) == 0 {
+		r.startSteps(now, c)
+		return
 	}
-	p.bytes = op.Amount / int64(rings*r.Chunks)
-	c, lanes := &collective{membership: m, op: id, number: m.issued, start: now, lanes: rings * active}, make([]lane, rings*active)
+	lanes := make([]lane, len(stages))
+	c.lanes = len(lanes)
+	for i := range lanes {
+		lanes[i] = lane{collective: c, stage: &stages[i], ideal: c.ideal + stages[i].Launch}
+		r.occupy(now, &lanes[i], stages[i].Launch)
+	}
+	for i := range lanes {
+		r.proceed(now, &lanes[i])
+	}
+}
+
+func (r *rank) startSteps(now units.Time, c *collective) {
+	ph := &c.phases[0]
+	p, rings, active := plan{kind: ph.kind, algorithm: ph.algorithm, n: ph.Size}, 1, min(r.Chunks, r.ActiveChunks)
+	if p.algorithm == NVLS || p.algorithm == NVLSTree { // the group has no use for an NVSwitch
+		p.algorithm = Ring
+	}
+	if known := r.memberships[c.family].rings; p.algorithm == Ring && p.kind != Broadcast && r.RingPerRail { // a broadcast's ring must start at its root
+		if known[ph.dimension] == 0 {
+			known[ph.dimension] = r.rails(&ph.group)
+		}
+		rings = known[ph.dimension]
+	}
+	p.bytes = ph.bytes / int64(rings*r.Chunks)
+	lanes := make([]lane, rings*active)
+	c.lanes = len(lanes)
 	for i := range lanes {
 		way := rail{i % rings, rings}
-		p.me = way.place(m.place)
-		lanes[i] = lane{collective: c, plan: p, rail: way, number: int32(i), chunks: (r.Chunks + active - 1 - i/rings) / active, ideal: ideal}
+		p.me = way.place(ph.place)
+		lanes[i] = lane{collective: c, plan: p, rail: way, number: int32(i), chunks: (r.Chunks + active - 1 - i/rings) / active, ideal: c.ideal}
 	}
 	for i := range lanes {
 		r.proceed(now, &lanes[i])
@@ -101,6 +145,10 @@ func (r *rank) startCollective(now units.Time, id int32, ideal units.Time) {
 
 // proceed takes a lane's steps until one must wait.
 func (r *rank) proceed(now units.Time, l *lane) {
+	if l.stage != nil {
+		r.runStage(now, l)
+		return
+	}
 	for l.awaited == 0 {
 		if l.at < l.steps() {
 			r.takeStep(now, l)
@@ -109,10 +157,7 @@ func (r *rank) proceed(now units.Time, l *lane) {
 			return
 		}
 		if l.chunks--; l.chunks == 0 {
-			l.collective.ideal = max(l.collective.ideal, l.ideal)
-			if l.lanes--; l.lanes == 0 {
-				r.end(now, l.op, l.start, l.collective.ideal)
-			}
+			r.endLane(now, l)
 			return
 		}
 		l.done += l.at
@@ -120,9 +165,19 @@ func (r *rank) proceed(now units.Time, l *lane) {
 	}
 }
 
+func (r *rank) endLane(now units.Time, l *lane) {
+	c := l.collective
+	c.ideal = max(c.ideal, l.ideal)
+	if c.lanes--; c.lanes == 0 {
+		c.phases = c.phases[1:]
+		c.done++
+		r.startPhase(now, c)
+	}
+}
+
 func (r *rank) takeStep(now units.Time, l *lane) {
 	s := l.step(l.at)
-	key := slot{r.program.Ops[l.op].Peer, l.collective.number, l.number, int32(l.done + l.at)}
+	key := l.slot(l.number, int64(l.done+l.at))
 	l.at++
 	var reduction units.Time
 	if l.reduces && r.ReduceRate > 0 { // two vectors are read, and one is written
@@ -131,10 +186,15 @@ func (r *rank) takeStep(now units.Time, l *lane) {
 	l.reduces = s.reduces && s.receives > 0 && l.at < l.steps()
 	for i := range s.sends {
 		l.unended++
-		to := l.member(l.rail.member((s.to + i) % l.n))
-		r.send(now, reduction, &Message{Bytes: units.Bytes(s.bytes), to: to, op: l.op, slot: key, lane: l, ideal: l.ideal})
+		to := l.phases[0].member(l.rail.member((s.to + i) % l.n))
+		r.send(now, reduction+r.sendLatency(to), 0, &Message{Bytes: units.Bytes(s.bytes), to: to, op: l.op, slot: key, lane: l, ideal: l.ideal, channel: int(l.number)})
 	}
-	if s.receives == 0 {
+	r.await(l, key, s.receives)
+}
+
+// await takes the messages that have come for a slot, and has the lane wait for the rest.
+func (r *rank) await(l *lane, key slot, receives int) {
+	if receives == 0 {
 		return
 	}
 	early := r.mails[key]
@@ -142,7 +202,8 @@ func (r *rank) takeStep(now units.Time, l *lane) {
 		r.checkPair(l, early.first)
 	}
 	l.ideal = max(l.ideal, early.ideal)
-	if l.awaited = s.receives - early.count; l.awaited > 0 {
+	l.origin.merge(&early.origin)
+	if l.awaited = receives - early.count; l.awaited > 0 {
 		r.mails[key] = mail{lane: l}
 	} else {
 		l.awaited = 0
@@ -150,15 +211,17 @@ func (r *rank) takeStep(now units.Time, l *lane) {
 	}
 }
 
-func (r *rank) receiveStep(now units.Time, m *Message, ideal units.Time) {
+func (r *rank) receiveStep(now units.Time, m *Message, ideal units.Time, from origin) {
 	box := r.mails[m.slot]
 	if box.lane == nil {
-		r.mails[m.slot] = mail{count: box.count + 1, first: cmp.Or(box.first, m), ideal: max(box.ideal, ideal)}
+		from.merge(&box.origin)
+		r.mails[m.slot] = mail{count: box.count + 1, first: cmp.Or(box.first, m), ideal: max(box.ideal, ideal), origin: from}
 		return
 	}
 	l := box.lane
 	r.checkPair(l, m)
 	l.ideal = max(l.ideal, ideal)
+	l.origin.merge(&from)
 	if l.awaited--; l.awaited == 0 {
 		delete(r.mails, m.slot)
 		r.proceed(now, l)
@@ -168,7 +231,7 @@ func (r *rank) receiveStep(now units.Time, m *Message, ideal units.Time) {
 // stepSent notes the end of a lane's send. Only the lane's end waits for it, so its ideal time is kept for that.
 func (r *rank) stepSent(now units.Time, l *lane, ideal units.Time) {
 	l.collective.ideal = max(l.collective.ideal, ideal)
-	if l.unended--; l.unended == 0 && l.awaited == 0 {
+	if l.unended--; (l.unended == 0 || l.stage != nil) && l.awaited == 0 {
 		r.proceed(now, l)
 	}
 }

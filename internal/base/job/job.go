@@ -3,11 +3,14 @@
 //
 //	job.go, group.go                 the graph
 //	read.go, goal.go, chakra*.go,
-//	aicb*.go, training.go            where it comes from
+//	aicb*.go, training.go, model.go          where it comes from
 //	run.go, rank.go, match.go        the executor, a part for each host
 //	collective.go, algorithms.go,
 //	agree.go                         collectives, which become messages only as they run
-//	outcome.go                       what a run has shown
+//	dimensions.go                    those that run in several groups in turn
+//	pipelines.go, layout.go,
+//	stage.go, relay.go               those that run in slices, as NCCL's do
+//	outcome.go, account.go           what a run has shown
 package job
 
 import (
@@ -54,12 +57,14 @@ const Any = -1
 // Op is one operation of a rank.
 type Op struct {
 	// Amount is picoseconds for a compute, and else bytes. A collective's are those of the whole vector, as in NCCL's tests.
-	Amount int64
-	Tag    int64
-	Peer   int32  // a rank, or for a collective its place in Job.Families
-	Origin int32  // its line, or its node's place in a trace
-	Stream uint16 // in which one operation runs at a time; 0 for none
-	Kind   Kind
+	Amount  int64
+	Tag     int64  // of a collective: a bit for each logical dimension that it skips
+	Peer    int32  // a rank, or for a collective its place in Job.Families
+	Origin  int32  // its line, or its node's place in a trace
+	Stream  uint16 // in which one operation runs at a time; 0 for none
+	Kind    Kind
+	Purpose Purpose
+	Layer   int32 // from 1; 0 if it is of none
 }
 
 type edge struct {
@@ -163,10 +168,11 @@ func (p *Program) checkAcyclic() error {
 
 // Job is what a file or a model describes.
 type Job struct {
-	Ranks    []*Program
-	Families []Family
-	Summary  Summary
-	Warnings []string
+	Ranks     []*Program
+	Families  []Family
+	Summary   Summary
+	Warnings  []string
+	HasStages bool // of a pipeline
 	// Unfit says why a job that can be described cannot run.
 	Unfit error
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/internal/base/nccl"
 )
 
 // As in MPI, the messages of one sender meet the receives in the order of sending, however their flows overtake each other.
@@ -20,7 +21,9 @@ type receipt struct {
 	announced, arrived bool
 	ticket             int64
 	ideal              units.Time // of its arrival
-	receive            *posted    // nil until it is matched
+	arrival            origin
+	arrivedAt          units.Time
+	receive            *posted // nil until it is matched
 }
 
 // posted is a receive that has started.
@@ -75,9 +78,9 @@ func (r *rank) post(now units.Time, id int32, ideal units.Time) {
 	r.deliver(now, m)
 }
 
-func (r *rank) receive(now units.Time, m *Message, ideal units.Time) {
+func (r *rank) receive(now units.Time, m *Message, ideal units.Time, from origin) {
 	if m.lane != nil {
-		r.receiveStep(now, m, ideal)
+		r.receiveStep(now, m, ideal, from)
 		return
 	}
 	var unannounced []*Message
@@ -87,7 +90,7 @@ func (r *rank) receive(now units.Time, m *Message, ideal units.Time) {
 	for _, next := range slices.Backward(unannounced) {
 		r.announce(next)
 	}
-	m.arrived, m.receipt.ideal = true, ideal
+	m.arrived, m.receipt.ideal, m.arrival, m.arrivedAt = true, ideal, from, now
 	r.deliver(now, m)
 }
 
@@ -115,8 +118,12 @@ func (r *rank) deliver(now units.Time, m *Message) {
 		return
 	}
 	ideal := max(m.receive.ideal, m.receipt.ideal)
-	r.end(now, m.receive.op, m.receive.since, ideal)
+	from := m.arrival
+	if m.arrivedAt < now {
+		from = r.begun(now)
+	}
+	r.end(now, m.receive.op, m.receive.since, ideal, from, nccl.Choice{})
 	if r.Rule == Matched {
-		r.tell(now, m.from, event{kind: sendEnds, message: m, ideal: ideal})
+		r.tell(now, m.from, event{kind: sendEnds, message: m, ideal: ideal, origin: r.begun(now)})
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/internal/base/nccl"
 )
 
 // What is recorded is bounded, so that memory does not follow the length of a job.
@@ -20,6 +21,7 @@ type Span struct {
 	Bytes      units.Bytes
 	Members    int32 // of a collective
 	Kind       Kind
+	nccl.Choice
 }
 
 // RankOutcome is what a rank has done so far.
@@ -33,11 +35,12 @@ type RankOutcome struct {
 	// Collectives are those of the groups whose first member it is.
 	Collectives, Timeline []Span
 	LeftOut               int64 // of those two
-	isShown               bool
+	account
+	isShown bool
 }
 
-func (r *rank) record(op *Op, start, end units.Time) {
-	span := Span{Start: start, End: end, Kind: op.Kind}
+func (r *rank) record(op *Op, start, end units.Time, choice nccl.Choice) {
+	span := Span{Start: start, End: end, Kind: op.Kind, Choice: choice}
 	if op.Kind != Compute {
 		span.Bytes = units.Bytes(op.Amount)
 	}
@@ -99,23 +102,54 @@ func (r *Run) volumeOf(p *Program) (bytes float64) {
 	return bytes
 }
 
+// awaited returns the first operation that waits for a message.
+func (r *rank) awaited() (op int32, found bool) {
+	op = int32(len(r.program.Ops))
+	for _, waiters := range r.posted {
+		op = min(op, waiters[0].op)
+	}
+	for _, box := range r.mails {
+		if box.lane != nil {
+			op = min(op, box.lane.op)
+		}
+	}
+	return op, int(op) < len(r.program.Ops)
+}
+
 // Stuck names what the first rank that waits for another is waiting for, or returns "".
 func (r *Run) Stuck() string {
 	for _, rank := range r.ranks {
-		first := int32(len(rank.program.Ops))
-		for _, waiters := range rank.posted {
-			first = min(first, waiters[0].op)
-		}
-		for _, box := range rank.mails {
-			if box.lane != nil {
-				first = min(first, box.lane.op)
-			}
-		}
-		if int(first) < len(rank.program.Ops) {
-			return fmt.Sprintf("%s: the %v of rank %d waits for a message that does not come", rank.program.where(first), rank.program.Ops[first].Kind, rank.number)
+		if op, found := rank.awaited(); found {
+			return fmt.Sprintf("%s: the %v of rank %d waits for a message that does not come", rank.program.where(op), rank.program.Ops[op].Kind, rank.number)
 		}
 	}
 	return r.Unreceived()
+}
+
+// Standing is where a rank is at the end of a run.
+type Standing struct {
+	Progress float64 // the part of its operations that it has done
+	// Op is what it waits for: a compute, a receive or a collective, or else a Send for any message's ACK. Peer is -1 but for a receive.
+	Op
+}
+
+// Standing returns a rank's. Read it only while no host runs.
+func (r *Run) Standing(number int) Standing {
+	rank := r.ranks[number]
+	s := Standing{Progress: 1, Op: Op{Kind: Send, Peer: -1}}
+	if total := len(rank.program.Ops); total > 0 {
+		s.Progress = float64(rank.Done) / float64(total)
+	}
+	if op, found := rank.awaited(); rank.computing > 0 {
+		s.Kind = Compute
+	} else if found {
+		if s.Op = rank.program.Ops[op]; s.Kind == Receive {
+			s.Peer = rank.peer(&s.Op)
+		} else {
+			s.Peer = -1
+		}
+	}
+	return s
 }
 
 // Unreceived names a message that no receive has taken, or returns "".

@@ -1,7 +1,13 @@
 package job
 
 import (
+	"cmp"
+	"encoding/binary"
+	"math"
+	"math/rand/v2"
+
 	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/internal/base/nccl"
 )
 
 // ready is an operation whose dependencies hold, and the time at which they would in an empty network.
@@ -43,10 +49,12 @@ type rank struct {
 
 	computing      int
 	computingSince units.Time
+	copiesUntil    units.Time // its GPU's channels share one rate
+	latestEnd      *link
 }
 
 func (r *rank) begin(now units.Time) {
-	r.End, r.Ideal = now, now
+	r.End, r.Ideal, r.accounted = now, now, now
 	for _, id := range r.program.roots {
 		r.makeReady(ready{id, now, now})
 	}
@@ -97,29 +105,56 @@ func (r *rank) settle(now units.Time) {
 
 func (r *rank) start(now units.Time, op ready) {
 	r.release(now, op.op, true, op.ideal)
-	switch o := &r.program.Ops[op.op]; o.Kind {
+	o := &r.program.Ops[op.op]
+	if o.blocks() {
+		r.blocking++
+	}
+	switch o.Kind {
 	case Compute:
-		length := units.Time(min(float64(o.Amount)*r.ComputeScale, float64(units.MaxTime)) + 0.5)
+		length := units.Time(min(float64(o.Amount)*r.computeFactor(op.op), float64(units.MaxTime)) + 0.5)
 		if length == 0 {
-			r.end(now, op.op, now, op.ideal)
+			r.end(now, op.op, now, op.ideal, r.begun(now), nccl.Choice{})
 			return
 		}
 		if r.computing++; r.computing == 1 {
 			r.computingSince = now
+			r.chargeRest(now)
 		}
-		r.host.schedule(event{at: now + length, kind: computeEnds, rank: r, op: op.op, since: now, ideal: op.ideal + length})
+		r.host.schedule(event{at: now + length, kind: computeEnds, rank: r, op: op.op, since: now, ideal: op.ideal + length, origin: r.begun(now)})
 	case Send:
 		m := &Message{Bytes: units.Bytes(o.Amount), to: r.peer(o), tag: o.Tag, op: op.op, ideal: op.ideal}
 		m.earlier, r.latest[m.to] = r.latest[m.to], m
 		if !r.program.holds(o) {
 			r.freeStream(o, op.ideal)
 		}
-		r.send(now, 0, m)
+		r.send(now, r.sendLatency(m.to), 0, m)
 	case Receive:
 		r.post(now, op.op, op.ideal)
 	default:
 		r.startCollective(now, op.op, op.ideal)
 	}
+}
+
+// computeFactor is the same for an operation under every scheme. The jitter is log-normal, with a mean of 1.
+func (r *rank) computeFactor(id int32) float64 {
+	factor := r.ComputeScale * cmp.Or(r.Slow[int(r.number)], 1)
+	if r.Jitter == 0 {
+		return factor
+	}
+	var seed [32]byte
+	for i, word := range [...]uint64{r.Seed, uint64(r.number), uint64(id)} {
+		binary.LittleEndian.PutUint64(seed[8*i:], word)
+	}
+	variance := math.Log1p(r.Jitter * r.Jitter)
+	return factor * math.Exp(math.Sqrt(variance)*rand.New(rand.NewChaCha8(seed)).NormFloat64()-variance/2)
+}
+
+// sendLatency is what the library adds to a message that is no slice of a pipeline.
+func (r *rank) sendLatency(to int32) units.Time {
+	if r.GPU == nil {
+		return 0
+	}
+	return nccl.SendLatency(r.isLocal(to))
 }
 
 // release meets a dependency of those that wait for an operation's start, or for its end.
@@ -143,11 +178,13 @@ func (r *rank) release(now units.Time, id int32, atStart bool, ideal units.Time)
 	}
 }
 
-func (r *rank) end(now units.Time, id int32, since, ideal units.Time) {
+func (r *rank) end(now units.Time, id int32, since, ideal units.Time, from origin, choice nccl.Choice) {
 	op := &r.program.Ops[id]
 	r.Done++
 	r.End, r.Ideal = now, max(r.Ideal, ideal)
-	r.record(op, since, now)
+	r.record(op, since, now, choice)
+	r.charge(now, op, from.since)
+	r.latestEnd = &link{from, now, r.number, op.Purpose, op.Kind == Compute}
 	if r.program.holds(op) {
 		r.freeStream(op, ideal)
 	}
@@ -162,37 +199,49 @@ func (r *rank) freeStream(op *Op, ideal units.Time) {
 	}
 }
 
-// send starts a message after the job's delay and a further one.
-func (r *rank) send(now, delay units.Time, m *Message) {
+// send starts a message after the job's delay and a further one. queued is a part of that which an ideal time leaves out.
+func (r *rank) send(now, delay, queued units.Time, m *Message) {
 	delay += r.SendDelay
 	r.sent++
 	m.from, m.number, m.since = r, r.sent, now
 	m.Bytes, m.Host = max(1, m.Bytes), r.places[m.to].Host
+	m.Lasts = m.Lasts || r.GPU != nil
 	m.ideal += delay
-	if delay == 0 {
+	if m.origin = r.begun(now); m.lane != nil {
+		m.origin = m.lane.origin
+	}
+	if delay+queued == 0 && (m.lane == nil || m.to != r.number) { // a stage must not be entered from within itself
 		r.transmit(now, m)
 	} else {
-		r.host.schedule(event{at: now + delay, kind: messageStarts, rank: r, message: m})
+		r.host.schedule(event{at: now + delay + queued, kind: messageStarts, rank: r, message: m})
 	}
 }
 
 func (r *rank) transmit(now units.Time, m *Message) {
 	if m.to == r.number {
-		if r.receive(now, m, m.ideal); r.Rule != Matched {
-			r.sendEnded(now, m, m.ideal)
+		if r.receive(now, m, m.ideal, m.origin); r.Rule != Matched || m.lane != nil {
+			r.sendEnded(now, m, m.ideal, m.origin)
 		}
-		return
+	} else if relay := r.relayFor(m); relay != nil {
+		r.carry(now, m.ideal, m, relay.number)
+	} else {
+		r.launch(now, m)
 	}
+}
+
+func (r *rank) launch(now units.Time, m *Message) {
 	r.Messages++
 	r.Bytes += m.Bytes
+	m.launchedAt = now
 	m.arrives, m.ends = r.host.port.Alone(m.Job(), m.Host, m.Bytes)
 	r.host.port.Send(now, m)
 }
 
-func (r *rank) sendEnded(now units.Time, m *Message, ideal units.Time) {
+func (r *rank) sendEnded(now units.Time, m *Message, ideal units.Time, from origin) {
 	if m.lane != nil {
+		m.lane.origin.merge(&from)
 		r.stepSent(now, m.lane, ideal)
 	} else {
-		r.end(now, m.op, m.since, ideal)
+		r.end(now, m.op, m.since, ideal, from, nccl.Choice{})
 	}
 }

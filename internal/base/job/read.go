@@ -24,6 +24,8 @@ type Source struct {
 	Resize bool
 	// Groups is the path of a Chakra trace's groups, or "".
 	Groups string
+	// HasDimensions is set if the job will run in logical dimensions.
+	HasDimensions bool
 	// With both rates above 0, a trace's GPU computes last as a roofline says.
 	FlopRate, MemoryRate float64 // operations and bytes a second
 }

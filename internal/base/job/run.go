@@ -3,8 +3,11 @@ package job
 import (
 	"cmp"
 	"fmt"
+	"slices"
+	"sync"
 
 	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/internal/base/nccl"
 )
 
 // Rule says when the two ends of a message learn of it.
@@ -30,11 +33,26 @@ type Options struct {
 	// SamePath gives all messages between two ranks one source port, as a connection does.
 	SamePath bool
 	Timeline []int // the ranks whose every operation is recorded
+	System   System
+
+	GPU        *nccl.GPU // runs collectives as NCCL does; nil for plain steps
+	Protocol   nccl.Protocol
+	Channels   int
+	MayUseNVLS bool
+	PXN        bool
+
+	Slow   map[int]float64 // multiplies the computes of some ranks
+	Jitter float64         // the standard deviation of each compute's time, as a part of it
+	Seed   uint64
 }
 
 // Place is where a rank runs.
 type Place struct {
 	Host, Server int32
+	Rail         int32 // its position in its server
+	NICs         int   // links that leave the server
+	NICRate      units.BitRate
+	HasNVSwitch  bool
 	Executor     *Host
 }
 
@@ -42,23 +60,32 @@ type Place struct {
 type Run struct {
 	*Job
 	Options
-	places []Place
-	ranks  []*rank
-	order  int // among the network's jobs
-	volume float64
+	places  []Place
+	ranks   []*rank
+	order   int // among the network's jobs
+	volume  float64
+	byRail  map[[2]int32]int32 // the rank of a server and a rail
+	layouts sync.Map
 }
 
 // Message is one flow of a job. Once it is sent, only its receipt changes.
 type Message struct {
 	Host  int32 // that it goes to
 	Bytes units.Bytes
+	Lasts bool  // it must go on a connection
+	Link  int   // which of its sender's NICs it takes, from 1; 0 for any
+	Route Route // Port.Send fills it in
 
 	from          *rank
 	to, op        int32
 	number, tag   int64
 	slot          slot
-	lane          *lane // the sender's; nil unless it is a collective's
+	channel       int
+	lane          *lane    // the sender's; nil unless it is a collective's
+	carries       *Message // nil unless it is one leg of that
+	origin        origin
 	since, ideal  units.Time
+	launchedAt    units.Time
 	arrives, ends units.Time // after its start, if it were alone
 	receipt
 }
@@ -66,11 +93,14 @@ type Message struct {
 // Path returns a number that is the same for messages that should take the same path.
 func (m *Message) Path() uint64 {
 	path := uint64(m.from.order)<<56 | uint64(m.from.number)<<40
-	if m.from.SamePath {
-		return path | uint64(m.slot.lane)<<20 | uint64(m.to)
+	if m.from.SamePath || m.Lasts {
+		return path | uint64(m.channel)<<20 | uint64(m.to)
 	}
 	return path | uint64(m.number)
 }
+
+// Sending returns when it was handed to the network.
+func (m *Message) Sending() units.Time { return m.launchedAt }
 
 // Port is the network as one host's executor sees it.
 type Port interface {
@@ -88,6 +118,7 @@ const (
 	rankBegins eventKind = iota
 	computeEnds
 	messageStarts
+	stageIsFree
 	// One host tells another of these without a frame. They take effect when all else of their instant is done, on all hosts.
 	messageCounts
 	sendEnds
@@ -97,6 +128,8 @@ type event struct {
 	at, since, ideal units.Time
 	rank             *rank
 	message          *Message
+	lane             *lane
+	origin           origin
 	op               int32
 	kind             eventKind
 	order            [3]int64
@@ -132,7 +165,7 @@ func (j *Job) Place(order int, options Options, places []Place) (*Run, error) {
 	if j.Unfit != nil {
 		return nil, j.Unfit
 	}
-	run := &Run{Job: j, Options: options, places: places, order: order}
+	run := &Run{Job: j, Options: options, places: places, order: order, byRail: map[[2]int32]int32{}}
 	var volume float64
 	for number, program := range j.Ranks {
 		if number == 0 || program != j.Ranks[number-1] {
@@ -147,6 +180,8 @@ func (j *Job) Place(order int, options Options, places []Place) (*Run, error) {
 			matcher: matcher{posted: map[address][]*posted{}, unexpected: map[address][]*Message{}}, latest: map[int32]*Message{},
 			partials: map[int32]partial{}, streams: map[uint16]*stream{}, memberships: map[int32]*membership{}, mails: map[slot]mail{},
 		}
+		r.ByLayer = map[int32]units.Time{}
+		run.byRail[[2]int32{places[number].Server, places[number].Rail}] = r.number
 		r.host.schedule(event{at: options.Start, kind: rankBegins, rank: r})
 		run.ranks = append(run.ranks, r)
 	}
@@ -159,15 +194,35 @@ func (j *Job) Place(order int, options Options, places []Place) (*Run, error) {
 }
 
 func (r *Run) check(p *Program) error {
-	for id, op := range p.Ops {
-		if op.Kind < AllReduce || r.algorithmFor(op.Kind) != HalvingDoubling {
-			continue
-		}
-		if size := r.Families[op.Peer].Size; size&(size-1) != 0 {
-			return fmt.Errorf("%s: halvingDoubling needs a power of two, and this %v has %d ranks", p.where(int32(id)), op.Kind, size)
+	for id := range p.Ops {
+		for _, ph := range r.shapesOf(&p.Ops[id]) {
+			if ph.algorithm == HalvingDoubling && ph.Size&(ph.Size-1) != 0 {
+				return fmt.Errorf("%s: halvingDoubling needs a power of two, and this %v has %d ranks", p.where(int32(id)), ph.kind, ph.Size)
+			}
 		}
 	}
 	return nil
+}
+
+// shapesOf is phasesOf without the members, for any operation.
+func (r *Run) shapesOf(op *Op) []phase {
+	if op.Kind < AllReduce {
+		return nil
+	}
+	return r.phasesOf(op, group{Family: r.Families[op.Peer]}, 0)
+}
+
+// NeedsConnections reports whether some message must go on one.
+func (j *Job) NeedsConnections(options Options) bool {
+	run := &Run{Job: j, Options: options}
+	for _, p := range slices.Compact(slices.Clone(j.Ranks)) {
+		for id := range p.Ops {
+			if options.GPU != nil || slices.ContainsFunc(run.shapesOf(&p.Ops[id]), func(ph phase) bool { return ph.mayPipeline() }) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func (h *Host) schedule(e event) {
@@ -210,36 +265,50 @@ func (r *rank) handle(e *event) {
 	case computeEnds:
 		if r.computing--; r.computing == 0 {
 			r.Computing += e.at - r.computingSince
+			r.accounted = e.at
 		}
-		r.end(e.at, e.op, e.since, e.ideal)
+		r.end(e.at, e.op, e.since, e.ideal, e.origin, nccl.Choice{})
 	case messageStarts:
 		r.transmit(e.at, e.message)
+	case stageIsFree:
+		e.lane.stage.isBusy = false
+		r.proceed(e.at, e.lane)
 	case messageCounts:
-		r.receive(e.at, e.message, e.ideal)
+		r.receive(e.at, e.message, e.ideal, e.origin)
 	case sendEnds:
-		r.sendEnded(e.at, e.message, e.ideal)
+		r.sendEnded(e.at, e.message, e.ideal, e.origin)
 	}
 }
 
 // Job returns the order of its job.
 func (m *Message) Job() int { return m.from.order }
 
+// originAt returns that of the whole message, when this leg of it is done.
+func (m *Message) originAt(now units.Time) origin {
+	o := m.whole().origin
+	o.merge(&origin{slowest: now - m.launchedAt, transit: Transit{m.from.number, m.to, m.Route}})
+	return o
+}
+
 // Arrived is called on the receiver's host when it has a whole message.
 func (m *Message) Arrived(now units.Time) {
-	if r := m.from.ranks[m.to]; r.Rule == Arrival {
-		r.receive(now, m, m.ideal+m.arrives)
+	switch r := m.from.ranks[m.to]; {
+	case !m.isLastLeg():
+		r.carry(now, m.ideal+m.arrives, m.carries, m.carries.to)
+	case r.Rule == Arrival:
+		r.receive(now, m.whole(), m.ideal+m.arrives, m.originAt(now))
 		r.settle(now)
 	}
 }
 
 // Sent is called on the sender's host at a message's last ACK.
 func (m *Message) Sent(now units.Time) {
-	r, ideal := m.from, m.ideal+m.ends
-	if r.Rule != Arrival {
-		r.tell(now, r.ranks[m.to], event{kind: messageCounts, message: m, ideal: ideal})
+	r, ideal, whole := m.from, m.ideal+m.ends, m.whole()
+	if r.Rule != Arrival && m.isLastLeg() {
+		r.tell(now, r.ranks[m.to], event{kind: messageCounts, message: whole, ideal: ideal, origin: m.originAt(now)})
 	}
-	if r.Rule != Matched || m.lane != nil {
-		r.sendEnded(now, m, ideal)
+	if r == whole.from && (r.Rule != Matched || whole.lane != nil) {
+		r.sendEnded(now, whole, ideal, m.originAt(now))
 		r.settle(now)
 	}
 }

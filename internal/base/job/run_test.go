@@ -35,7 +35,7 @@ func simulate(t *testing.T, j *Job, options Options, perServer int) *network {
 	n, rng := &network{}, rand.New(rand.NewPCG(1, 2))
 	host, places := NewHost(n), make([]Place, len(j.Ranks))
 	for i := range places {
-		places[i] = Place{int32(i), int32(i / perServer), host}
+		places[i] = Place{Host: int32(i), Server: int32(i / perServer), Executor: host}
 	}
 	var err error
 	n.Run, err = j.Place(0, options, places)

@@ -19,6 +19,7 @@ module ControllerBase
         double irnCap @unit(B) = default(-1B); // IRN's bound on the payload beyond the last packet that is acknowledged in order. -1 means: one BDP. Default: ConWeave's simulator.
         double irnShortTimeout @unit(s) = default(-1s); // IRN's timeout while at most four packets are in flight. -1 means: 100 us, or two base RTTs if longer; under PFC, retransmitTimeout. Default: ConWeave's simulator.
         bool flagGaps = default(false); // The answer to a packet beyond a gap echoes an ECN mark, as in ConWeave's simulator. Default: RoCEv2.
+        double rerouteDelay @unit(s) = default(0s); // Time from a link's failure or repair to new routes. Until then a dead link swallows its packets.
         int trees = default(4); // Number of spanning trees, or of the sets of symmetric shortest paths. Default: our choice.
         string framing = default("rocev2"); // Real RoCEv2 frames; the HPCC simulator's sizes, base RTT and telemetry units; or htsim's headers of 64 B. One of "rocev2", "hpccSimulator", "htsim".
         double maxFrame @unit(B) = default(1.518kB); // Largest frame, from which the payload is derived. Default: FNCC paper.

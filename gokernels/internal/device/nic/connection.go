@@ -63,7 +63,7 @@ func (c *Connection) Service() device.Service { return c.pair.service }
 // Flow describes it as a flow without a size.
 func (c *Connection) Flow() *traffic.Flow {
 	p := c.pair
-	return &traffic.Flow{Src: c.host.id, Dst: c.reverse().host.id, Label: p.port, Priority: p.service.Class, Scheme: p.service.Scheme, Job: p.job, Connection: 1}
+	return &traffic.Flow{Src: c.host.id, Dst: c.reverse().host.id, Label: p.port, Priority: p.service.Class, Scheme: p.service.Scheme, Job: p.job, Stripe: p.stripe, Connection: 1}
 }
 
 // Post implements verbs.Connection.

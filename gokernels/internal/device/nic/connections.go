@@ -16,11 +16,11 @@ const EndOfNumbers = 1<<24 - 2
 
 // pair is both ends of a connection. Each sends under a flow number of its own, from the range of the host that opened it.
 type pair struct {
-	ends    [2]Connection
-	port    uint16 // UDP source port
-	owner   uint8
-	service device.Service
-	job     uint8
+	ends        [2]Connection
+	port        uint16 // UDP source port
+	owner       uint8
+	service     device.Service
+	job, stripe uint8
 }
 
 // Connections finds one by a flow number, on any thread.
@@ -87,7 +87,7 @@ func (h *Host) Connect(owner uint8, like traffic.Flow) (verbs.Connection, error)
 	} else if 2*count == cs.perHost {
 		return nil, fmt.Errorf("host %d has opened its share of the queue pair numbers, which is %d connections", h.id, count)
 	}
-	p := &pair{port: like.Label, owner: owner, service: device.Service{Scheme: like.Scheme, Class: like.Priority}, job: like.Job}
+	p := &pair{port: like.Label, owner: owner, service: device.Service{Scheme: like.Scheme, Class: like.Priority}, job: like.Job, stripe: like.Stripe}
 	for i, host := range [...]*Host{h, s.Hosts[like.Dst]} {
 		end := &p.ends[i]
 		end.pair, end.host, end.id = p, host, cs.First+uint32(h.id)*cs.perHost+2*count+uint32(i)
@@ -103,15 +103,15 @@ func (h *Host) Connect(owner uint8, like traffic.Flow) (verbs.Connection, error)
 
 // keptKey names a connection that a host keeps for its flows or its jobs.
 type keptKey struct {
-	dst              int32
-	port             uint16
-	owner, lane, job uint8
-	service          device.Service
+	dst                      int32
+	port                     uint16
+	owner, lane, job, stripe uint8
+	service                  device.Service
 }
 
 // PostKept implements workload.Host.
 func (h *Host) PostKept(now units.Time, owner uint8, like traffic.Flow, context any) {
-	key := keptKey{like.Dst, like.Label, owner, like.Connection, like.Job, device.Service{Scheme: like.Scheme, Class: like.Priority}}
+	key := keptKey{like.Dst, like.Label, owner, like.Connection, like.Job, like.Stripe, device.Service{Scheme: like.Scheme, Class: like.Priority}}
 	c, m := h.kept[key], verbs.Message{Bytes: like.Bytes, Context: context}
 	var err error
 	if c == nil {
