@@ -227,14 +227,14 @@ func TestIdleConnectionsAreSmallAndHaveNoEvents(t *testing.T) {
 }
 
 func TestPoissonFlowsAndJobsCanShareConnections(t *testing.T) {
-	const load = `**.poisson.load = 0.3|**.poisson.duration = 3ms|**.poisson.sizes = "hadoop"|**.poisson.connections = `
+	const load = `**.poisson.load = 0.3|**.poisson.duration = 3ms|**.poisson.sizes = "hadoop"|**.poisson.queuePairs = `
 	apart, shared := runFabric(t, "Star", load+"0"), runFabric(t, "Star", load+"2")
 	assert.Equal(t, 2.0*8*7, shared.Scalar("connectionsOpened"))
 	assert.Equal(t, apart.Scalar("bytesDelivered"), shared.Scalar("bytesDelivered"))
 	for _, f := range shared.Flows {
 		require.GreaterOrEqual(t, f.FCT, f.IdealFCT)
 	}
-	ring := runFabric(t, "Star", `**.job.bytes = 8MB|**.job.connections = 3`)
+	ring := runFabric(t, "Star", `**.job.bytes = 8MB|**.job.queuePairs = 3`)
 	assert.Equal(t, 3.0*8, ring.Scalar("connectionsOpened"))
 	assert.Equal(t, 14*8e6, ring.Scalar("bytesDelivered"))
 }

@@ -108,7 +108,7 @@ func requireNoSlowdownBelowOne(t *testing.T, dir string) {
 		require.NoError(t, results.ReadFile(path, results.Handler{Vector: func(v *results.Vector) func(results.Sample) {
 			return func(s results.Sample) { values[v.Name] = append(values[v.Name], s.Value) }
 		}}))
-		require.NotZero(t, len(values["flowFct:vector"])+len(values["rankTime:vector"]))
+		require.NotZero(t, len(values["flowFct:vector"])+len(values["rankTime:vector"])+len(values["rpcTime:vector"]))
 		for i, fct := range values["flowFct:vector"] {
 			if !(fct >= values["flowIdealFct:vector"][i]) {
 				t.Fatalf("%s: flow %d is faster than ideal", path, i)

@@ -144,6 +144,5 @@ func TestForksOfTheHPCCSimulator(t *testing.T) {
 	t.Setenv("AS_PXN_ENABLE", "1")
 	_, warnings, err := sim("simai", "-w", "w", "-n", "t", "-c", "c")
 	require.NoError(t, err)
-	assert.Contains(t, warnings, "AS_PXN_ENABLE=1: not honoured")
-	assert.Contains(t, warnings, "node0 has 2 links to NVSwitches")
+	assert.NotContains(t, warnings, "warning", "PXN and several NVSwitches are modelled")
 }

@@ -36,7 +36,7 @@ inet)
         esac
         first_with src/libINET.so "$HOME"/inet4.5* "$HOME"/inet-4.5* "$HOME"/inet "$HOME"/*/inet4.5* && exit
     fi
-    echo "INET is missing: no src/libINET.so under INET_ROOT or in ~/inet4.*. OMNeT++ 6.1 needs INET 4.5, 6.2 needs 4.6, and 6.4 needs 4.7." >&2
+    echo "INET 4.5, 4.6 or 4.7 is missing: no src/libINET.so under INET_ROOT or in ~/inet4.*. OMNeT++ 6.1 needs INET 4.5, 6.2 needs 4.6, and 6.4 needs 4.7." >&2
     echo "Install guide: https://inet.omnetpp.org/Installation.html" >&2
     ;;
 *)

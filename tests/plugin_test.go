@@ -131,5 +131,5 @@ func TestMakePluginSaysWhatIsMissing(t *testing.T) {
 	c.Env = append(c.Env, "OMNETPP_ROOT=/nonexistent", "INET_ROOT=/nonexistent")
 	output, err := c.CombinedOutput()
 	assert.Error(t, err)
-	assert.Regexp(t, `(?s)OMNeT\+\+ 6.1 or 6.2 is missing.*Install guide.*INET 4.5 or 4.6 is missing.*Install guide`, string(output))
+	assert.Regexp(t, `(?s)OMNeT\+\+ 6.1, 6.2 or 6.4 is missing.*Install guide.*INET 4.5, 4.6 or 4.7 is missing.*Install guide`, string(output))
 }

@@ -15,10 +15,10 @@ type applications struct {
 
 func (s *study) drawApplications() {
 	if s.keys["**.poisson.load"] != "" {
-		s.set("**.poisson.connections", pick(s, 0, 1, 1, 3))
+		s.set("**.poisson.queuePairs", pick(s, 0, 1, 1, 3))
 	}
 	if s.keys["**.job.rule"] != "" {
-		s.set("**.job.connections", pick(s, 0, 1, 1, 2))
+		s.set("**.job.queuePairs", pick(s, 0, 1, 1, 2))
 	}
 	if s.IntN(3) == 0 {
 		delay := pick(s, 50e-9, 1e-6)

@@ -59,7 +59,7 @@ func (b *builder) optionsOf(v param.Values, system job.System, ranks int) (o job
 		Start: v.Time("start"), Rule: job.Rule(v.Text("rule")), Algorithm: job.Algorithm(v.Text("algorithm")),
 		AllToAllByRing: v.Text("allToAllAlgorithm") == string(job.Ring), RingPerRail: v.Bool("ringPerRail"),
 		Chunks: v.Int("chunks"), ActiveChunks: v.Int("activeChunks"), SendDelay: v.Time("sendDelay"),
-		ReduceRate: units.BitRate(v.Float("reduceRate")), ComputeScale: v.Float("computeScale"), SamePath: v.Text("hashing") == "connection" || v.Int("connections") > 0,
+		ReduceRate: units.BitRate(v.Float("reduceRate")), ComputeScale: v.Float("computeScale"), SamePath: v.Text("hashing") == "connection" || v.Int("queuePairs") > 0,
 		System: system, PXN: v.Text("pxn") == "on", Jitter: v.Float("computeJitter"), Seed: random.Hash(b.Setup.Seed, random.Jitter, len(b.jobs)),
 	}
 	if v.Text("library") == "nccl" {

@@ -107,9 +107,6 @@ func jobRows(run *study.Run) (rows [][]any) {
 		for _, name := range []string{"jobRanks", "jobTime", "jobIdealTime", "jobComputeTime", "jobExposedTime", "jobMessages", "jobBytes"} {
 			row = append(row, j.Scalar(name))
 		}
-		for _, part := range stepParts[1:] {
-			row = append(row, j.Scalar(part.scalar))
-		}
 		rows = append(rows, row)
 	}
 	return rows
@@ -118,7 +115,7 @@ func jobRows(run *study.Run) (rows [][]any) {
 func collectiveCells(run *study.Run) (rows [][]any) {
 	for _, j := range run.Jobs {
 		for _, s := range j.Collectives {
-			rows = append(rows, []any{run.ID, run.SeriesKey(), j.Name, s.Kind, s.Rank, s.Members, s.Bytes, s.Start, s.Time, math.Round(s.BusBandwidth()), s.Choice})
+			rows = append(rows, []any{run.ID, run.SeriesKey(), j.Name, s.Kind, s.Rank, s.Members, s.Bytes, s.Start, s.Time, math.Round(s.BusBandwidth())})
 		}
 	}
 	return rows

@@ -54,7 +54,7 @@ func Write(files *source.Source, folder *safe.Folder, options Options) (*Report,
 	for s := range r.sections {
 		figures = append(figures, s.Figures...)
 	}
-	figure.AssignNames(figures, "flows", "runs", "claims", "ranking", "operations", "sensitivity", "jobs", "collectives", "losses", "pauses", "classes")
+	figure.AssignNames(figures, "flows", "runs", "claims", "ranking", "operations", "sensitivity", "jobs", "collectives", "steps", "losses", "pauses", "classes")
 	figure.AssignStyles(figures)
 	if err := cmp.Or(figure.WriteAll(folder, figures), r.writeTables(folder), r.writeTimelines(folder), folder.Write("index.html", r.writeHTML)); err != nil {
 		return nil, err

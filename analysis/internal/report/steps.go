@@ -57,6 +57,17 @@ func stepFigures(g *study.Group) (figures []*figure.Figure) {
 	return figures
 }
 
+func stepRows(run *study.Run) (rows [][]any) {
+	for _, j := range run.Jobs {
+		row := []any{run.ID, run.SeriesKey(), j.Name}
+		for _, part := range stepParts {
+			row = append(row, j.Scalar(part.scalar))
+		}
+		rows = append(rows, append(row, j.Scalar("jobCriticalRank"), j.CriticalLink))
+	}
+	return rows
+}
+
 // criticalPath tells what held a job, or returns "".
 func criticalPath(j *study.Job) string {
 	ms := func(name string) string { return short(1e3 * j.Scalar(name)) }

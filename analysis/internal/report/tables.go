@@ -157,8 +157,9 @@ func (r *Report) writeTables(folder *safe.Folder) error {
 	})
 	w.write("pauses.csv", strings.Split(pauseColumns, ","), r.pauseRows())
 	w.writeByRun("classes.csv", classColumns(), classRows)
-	w.writeByRun("jobs.csv", "run,cc,job,ranks,time_s,ideal_s,compute_s,exposed_s,messages,bytes,bubble_s,tensor_s,data_s,pipeline_s,expert_s,other_s,idle_s", jobRows)
-	w.writeByRun("collectives.csv", "run,cc,job,kind,first_rank,ranks,bytes,start_s,time_s,bus_bytes_per_s,nccl", collectiveCells)
+	w.writeByRun("jobs.csv", "run,cc,job,ranks,time_s,ideal_s,compute_s,exposed_s,messages,bytes", jobRows)
+	w.writeByRun("collectives.csv", "run,cc,job,kind,first_rank,ranks,bytes,start_s,time_s,bus_bytes_per_s", collectiveCells)
+	w.writeByRun("steps.csv", "run,cc,job,compute_s,bubble_s,tensor_s,data_s,pipeline_s,expert_s,other_s,idle_s,critical_rank,critical_link", stepRows)
 	return w.err
 }
 

@@ -64,7 +64,7 @@ func addPoisson(plan *Plan, world *World, v param.Values, instance int) error {
 			plan.Flows = append(plan.Flows, Flow{Src: host.ID, Dst: dst.ID, Bytes: size, Start: start + units.Time(at), Priority: world.Priority, Scheme: world.Scheme})
 			plan.Load.Offered += plan.Load.share(start+units.Time(at), size)
 		}
-		if count := v.Int("connections"); count > 0 {
+		if count := v.Int("queuePairs"); count > 0 {
 			plan.HasConnections = true
 			assignConnections(plan.Flows[first:], count, world.Seed+uint64(instance)<<32)
 		}

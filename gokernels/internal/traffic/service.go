@@ -41,5 +41,5 @@ func instanceName(kind string, instance int) string { return kind + []string{"",
 
 // ConnectionsParam declares how many connections a source keeps between two of its members.
 func ConnectionsParam(members string) param.Spec {
-	return param.Int("connections", 0, "Lasting connections from each "+members+" to each other, which its messages take in turn; 0 starts each as a new flow.").Range(0, 255)
+	return param.Int("queuePairs", 0, "Lasting connections from each "+members+" to each other, which its messages take in turn; 0 starts each as a new flow.").Range(0, 255)
 }

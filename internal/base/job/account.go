@@ -83,7 +83,8 @@ type origin struct {
 }
 
 func (o *origin) merge(other *origin) {
-	if other.since > o.since {
+	// A tie goes to the lower rank, so that the chains of ranks that run alike join, and all but one are freed.
+	if other.since > o.since || (other.since == o.since && other.cause != nil && o.cause != nil && other.cause.rank < o.cause.rank) {
 		o.since, o.cause = other.since, other.cause
 	}
 	if other.slowest > o.slowest {

@@ -29,7 +29,7 @@ func TestThePoliciesOfSimAI(t *testing.T) {
 	const transformer = "1 [1] allToAll:10:2x1[2] 4 [3] 5 [4] allGather:50:2x1[5] 6 [6 7] allReduce:60:4x2[10] 2 [8] allToAll:20:2x1[9] 3 [10] allReduce:30:4x2[]"
 	for header, want := range map[string]string{
 		"HYBRID_TRANSFORMER model_parallel_NPU_group:2":                      transformer,
-		"HYBRID_TRANSFORMER model_parallel_NPU_group : 2 pp: 2 pp_comm 4096": transformer,
+		"HYBRID_TRANSFORMER model_parallel_NPU_group : 2 pp: 1 pp_comm 4096": transformer,
 		"HYBRID_DATA_MODEL model_parallel_NPU_group: 2":                      strings.NewReplacer("M", "2x1", "D", "4x2").Replace(hybrid),
 		"HYBRID_MODEL_DATA model_parallel_NPU_group: 2":                      strings.NewReplacer("M", "2x4", "D", "4x1").Replace(hybrid),
 		"MODEL":                                 "1 [1] allToAll:10:8x1[2] 4 [3] 5 [4 5] allGather:50:8x1[6] 6 [6] 2 [7 8] allToAll:20:8x1[] 3 []",

@@ -17,7 +17,7 @@ module Poisson
         double start @unit(s) = default(0s); // When arrivals start.
         double duration @unit(s) = default(1ms); // For how long flows arrive; the run then drains. Default: our choice, for a short run.
         string hosts = default(""); // Ids of the hosts that take part, such as "0..15,32"; empty for all.
-        int connections = default(0); // Lasting connections from each host to each other, which its messages take in turn; 0 starts each as a new flow.
+        int queuePairs = default(0); // Lasting connections from each host to each other, which its messages take in turn; 0 starts each as a new flow.
         int priority = default(-1); // The class of its flows. -1 means: the controller's.
         string scheme = default(""); // The scheme of its flows; empty for the controller's.
 }
