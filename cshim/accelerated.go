@@ -146,6 +146,7 @@ func (n *network) advance(now units.Time, progress *C.fncc_progress, actions *C.
 		}
 	}
 	if now == n.checkpoint {
+		n.Checkpoint(now, func(node int, at units.Time) { n.wake(node, at, progress) })
 		if n.checkpoint = n.NextCheckpoint(now); n.MeasuredFlowsEnded() {
 			progress.done = 1
 		}
@@ -153,6 +154,16 @@ func (n *network) advance(now units.Time, progress *C.fncc_progress, actions *C.
 	actions.wake_at = n.nextAdvance()
 	n.handOver(0, actions)
 	return nil
+}
+
+// wake is for a node that a checkpoint has given something to do.
+func (n *network) wake(node int, at units.Time, progress *C.fncc_progress) {
+	if n.inside != nil && n.inside.nodes[node] {
+		n.inside.Wake(node, at)
+		progress.idle = 0
+	} else {
+		n.out.Notices = append(n.out.Notices, fabric.Notice{At: at, Node: int32(node), Kind: fabric.Woken})
+	}
 }
 
 // runThrough returns a deadlock, and passes a scheme's panic on to guard.

@@ -124,7 +124,7 @@ enum {
     FNCC_NOTICE_PAUSED = 4, /* detail: the priority */
     FNCC_NOTICE_RESUMED = 5,
     /* node, which is another host, needs a timer event no later than at; an accelerated one needs
-     * fncc_network_advance then. Only traffic with dependencies between hosts causes it. */
+     * fncc_network_advance then. Only dependencies between hosts and fastForward cause it. */
     FNCC_NOTICE_WOKEN = 6,
     FNCC_NOTICE_POST_COMPLETED = 7, /* id: that of the fncc_post */
     FNCC_NOTICE_POST_FAILED = 8,

@@ -54,6 +54,7 @@ func New(setup *Setup, registry *cc.Registry) (*Network, error) {
 		b.planWindow,
 		b.buildNodes,
 		b.addSources,
+		b.startSkipping,
 		b.startJobs,
 		b.startSources,
 		b.declareVectors,

@@ -167,6 +167,9 @@ func (b *builder) startJobs() error {
 				sources[id] = workload.NewJobs(b.shared.Hosts[id], id, network)
 				b.shared.Hosts[id].AddSource(sources[id])
 				b.shared.Hosts[id].SetHandler(workload.JobOwner, sources[id])
+				if b.skipper != nil {
+					b.skipper.Executors[id] = sources[id].Host
+				}
 			}
 			places[rank] = b.places[id]
 			places[rank].Executor = sources[id].Host

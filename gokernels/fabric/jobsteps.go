@@ -71,7 +71,7 @@ func (c *collector) busiestOn(j *placedJob, t job.Transit) (busiest route.End) {
 		src, dst, hash := c.endsOf(&flow, dynamicPorts|t.Route.Port, e)
 		path, _ := e.Path(nil, src, dst, hash)
 		for _, end := range path {
-			busy := c.graph.Link(end).Rate.TimeFor(c.PortStatus(int(end.Node), int(end.Port)).Sent)
+			busy := c.graph.Link(end).Rate.TimeFor(units.Bytes(c.sentBy(int(end.Node), int(end.Port))))
 			if c.lostOn(end) {
 				busy += c.end
 			}

@@ -80,6 +80,7 @@ func ControllerModule() Module {
 			"or with those on the best of all paths, which is the same for all balancers too.", "own", "common", "anyPath"),
 		param.Time("samplePeriod", units.Microsecond, "Period of the vectors of sampled interfaces.").AtLeast(1e-9).From("our choice"),
 		param.Bool("histograms", false, "Record the distributions of the packets' round trips and of each switch port's queue length, over the measured period."),
+		param.Bool("fastForward", false, "Skip the packets of flows that are steady, and of collectives that repeat. The results are then approximate."),
 		param.Int("threads", 0, "Threads for the accelerated nodes, or for a run of fncc-sim. They change no result.").Range(1, 1024).
 			Derive("1 under opp_run; in fncc-sim, the cores that are free"),
 		param.Text("tracedFlows", "", `Numbers of the flows whose every decision is recorded, such as "0,5..7".`),

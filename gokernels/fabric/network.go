@@ -23,17 +23,18 @@ type Network struct {
 	Warnings []string
 	Notes    []string // tell how files were read
 
-	params          param.Values
-	shared          nic.Shared
-	balancer        balance.Parts
-	balancerName    string
-	profiles        []*profile                  // by Flow.Scheme
-	nicRates        map[route.End]units.BitRate // of the NICs that are slower than their links
-	symmetric       sync.Map                    // epochs and pairs of leaves whose paths have been checked
-	unevenTrunks    bool                        // paths of one length may differ
-	graph           *route.Graph
-	epochs          []epoch // the first has every link working
-	window          window
+	params       param.Values
+	shared       nic.Shared
+	balancer     balance.Parts
+	balancerName string
+	profiles     []*profile                  // by Flow.Scheme
+	nicRates     map[route.End]units.BitRate // of the NICs that are slower than their links
+	symmetric    sync.Map                    // epochs and pairs of leaves whose paths have been checked
+	unevenTrunks bool                        // paths of one length may differ
+	graph        *route.Graph
+	epochs       []epoch // the first has every link working
+	window       window
+	fastForward
 	jobs            jobSet
 	onMessage       func(id uint32, message *Flow)
 	sources         []*source

@@ -56,9 +56,12 @@ func (n *Network) endsOf(flow *Flow, sourcePort uint16, e epoch) (src, dst route
 	return src, dst, hash
 }
 
+func (n *Network) epochAt(at units.Time) epoch {
+	return n.epochs[sort.Search(len(n.epochs), func(i int) bool { return n.epochs[i].from > at })-1]
+}
+
 func (n *Network) way(id uint32, at units.Time) nic.Way {
-	later := sort.Search(len(n.epochs), func(i int) bool { return n.epochs[i].from > at })
-	src, dst, hash := n.ends(id, n.epochs[later-1])
+	src, dst, hash := n.ends(id, n.epochAt(at))
 	return nic.Way{Port: int(src.Port), Dst: n.graph.Address(dst), Hash: hash}
 }
 

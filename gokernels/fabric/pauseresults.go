@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"sort"
 	"strings"
 
 	"github.com/fncc-sim/fncc/gokernels/internal/blame"
@@ -34,9 +33,8 @@ func (c *collector) wayOf(at route.End, stay blame.Stay) []route.End {
 	} else if !stay.IsData {
 		return nil
 	}
-	later := sort.Search(len(c.epochs), func(i int) bool { return c.epochs[i].from > stay.From })
 	if dst := c.graph.Owner(stay.Dst); c.graph.Link(at).Peer == dst.Node || c.graph.Nodes[c.graph.Link(at).Peer].IsSwitch {
-		way, _ := c.epochs[later-1].Path(nil, at, dst, stay.Hash)
+		way, _ := c.epochAt(stay.From).Path(nil, at, dst, stay.Hash)
 		return way
 	}
 	return nil

@@ -16,7 +16,7 @@ func (c *collector) portScalars() (longest units.Bytes) {
 			peak, in := s.PortTotals(port)
 			module := c.Setup.PortName(i, port)
 			c.addTo(module, "peakQueue", "B", float64(peak))
-			c.addTo(module, "bytesSent", "B", float64(s.Port(port).Sent))
+			c.addTo(module, "bytesSent", "B", c.sentBy(i, port))
 			c.addTo(module, "pausesSent", "", float64(in.PausesSent))
 			longest = max(longest, peak)
 		}
@@ -34,7 +34,7 @@ func (c *collector) uplinkImbalance() (imbalance float64, known bool) {
 		var uplinks, bytes, capacity, busiest float64
 		for port, link := range c.graph.Nodes[node].Links {
 			if c.graph.Nodes[link.Peer].IsSwitch {
-				sent, rate := float64(s.Port(port).Sent), float64(link.Rate)
+				sent, rate := c.sentBy(node, port), float64(link.Rate)
 				uplinks, bytes, capacity = uplinks+1, bytes+sent, capacity+rate
 				busiest = max(busiest, sent/rate)
 			}
@@ -112,7 +112,7 @@ func (c *collector) linkScalars() {
 				}
 			}
 			if host := c.hosts[i]; host != nil {
-				c.addTo(module, "nicBytesSent", "B", float64(host.NICs[port].Port(0).Sent))
+				c.addTo(module, "nicBytesSent", "B", c.sentBy(i, port))
 			}
 		}
 	}

@@ -122,6 +122,7 @@ func (c *collector) describeLast(name, value string) {
 func (c *collector) collect(ending Ending) {
 	r := c.results
 	r.Err = c.audit(ending.InFlight)
+	c.recordSkipping()
 	c.tracePauses()
 	flows := c.recordFlows()
 	c.recordOperations()

@@ -31,11 +31,12 @@ func (b *builder) declareVectors() error {
 	period := b.params.Time("samplePeriod")
 	for _, end := range b.links.sampled {
 		port, module := int(end.Port), b.Setup.PortName(int(end.Node), int(end.Port))
+		wire, acked, received := b.skippedAt(end)
 		if s := b.switches[end.Node]; s != nil {
 			s.SampleQueue(port, period, b.declare(module, "queueLength", "B"))
-			s.SampleUtilization(port, period, b.declare(module, "utilization", ""))
+			s.SampleUtilization(port, period, b.declare(module, "utilization", ""), wire)
 		} else if host := b.hosts[end.Node]; host != nil {
-			host.NICs[port].Sample(period, b.declare(module, "rate", "bps"))
+			host.NICs[port].Sample(period, b.declare(module, "rate", "bps"), acked, received)
 			b.declare(module, "window", "B")
 			b.declare(module, "throughput", "bps")
 			b.declare(module, "receivedThroughput", "bps")

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"sort"
 
+	"github.com/fncc-sim/fncc/gokernels/internal/skip"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
@@ -47,8 +48,15 @@ func (w *window) measures(id int, flow *Flow) bool {
 	return flow.Start >= w.from && flow.Start < w.until
 }
 
-// NextCheckpoint returns the first time after now at which a back end must ask MeasuredFlowsEnded, or units.Never.
+// NextCheckpoint returns the first time after now at which a back end must call Checkpoint and ask MeasuredFlowsEnded, or units.Never.
 func (n *Network) NextCheckpoint(now units.Time) units.Time {
+	if n.skipper != nil {
+		return min(n.nextEndCheck(now), now-now%skip.Period+skip.Period)
+	}
+	return n.nextEndCheck(now)
+}
+
+func (n *Network) nextEndCheck(now units.Time) units.Time {
 	if len(n.stall.hosts) > 0 && !n.window.isSet() {
 		return now - now%stallPeriod + stallPeriod
 	} else if now < n.window.until {
@@ -60,7 +68,9 @@ func (n *Network) NextCheckpoint(now units.Time) units.Time {
 // MeasuredFlowsEnded reports whether the run should end. Call it at a checkpoint, after all events up to it.
 func (n *Network) MeasuredFlowsEnded() bool {
 	w, flows := &n.window, n.Flows()
-	if len(n.stall.hosts) > 0 && n.isStuck() {
+	if n.onlySkips {
+		return false
+	} else if len(n.stall.hosts) > 0 && n.isStuck() {
 		return true
 	} else if !w.isSet() {
 		return false

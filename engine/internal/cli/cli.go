@@ -11,6 +11,7 @@ import (
 	"runtime/pprof"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
 	"golang.org/x/term"
@@ -60,6 +61,7 @@ type Command struct {
 	htsimFlags            *htsim.Flags // nil unless the command is about htsim
 	jobs, threads         int
 	resume, silent        bool
+	checkFor              time.Duration
 	jobFile, groups       string
 	system, dimensions    string
 	training              *hpccsim.Training // nil unless another simulator's config gets a job
@@ -96,6 +98,8 @@ func (c *Command) defineUsualFlags() {
 	f.StringVarP(&c.query, "query", "q", "", "do not run, but print `WHAT`: runs, runnumbers or numruns")
 	f.StringArrayVarP(&c.nedPath, "ned-folders", "n", nil, "more NED `FOLDERS`, separated by semicolons")
 	f.IntVar(&c.threads, "threads", 0, "`N` threads for each run (default: the cores that whole runs leave free)")
+	f.DurationVar(&c.checkFor, checkFlag, 0, "run each run with all packets for at most this wall `TIME`, and as far with fastForward; print the error and the gain")
+	f.Lookup(checkFlag).NoOptDefVal = "30s"
 	f.StringVar(&c.hpccConfig, "hpcc-config", "", "config `FILE` of the HPCC simulator or of one of its forks")
 	f.StringVar(&c.jobFile, "job", "", "with --hpcc-config, the `FILE` of a job that replaces the config's flows")
 	f.StringVar(&c.groups, "groups", "", "the JSON `FILE` with the groups of that Chakra trace")

@@ -47,6 +47,8 @@ func (c *Command) runIni(ctx context.Context, paths []string) error {
 		return err
 	} else if len(numbers) == 0 {
 		return fmt.Errorf("no run is selected: the config %s has %d; see -q runs", config.Name, config.Count())
+	} else if c.flags.Changed(checkFlag) {
+		return c.checkFastForward(ctx, paths, config.Name, numbers)
 	}
 	tasks, err := (&run.Study{Config: config, Registry: c.Registry, NEDPath: c.nedPath}).Tasks(numbers)
 	if err != nil {

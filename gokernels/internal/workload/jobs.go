@@ -50,6 +50,14 @@ func NewJobs(host Host, id int32, network *JobNetwork) *Jobs {
 	return j
 }
 
+// MessageOf returns the job's message that a flow with some Context is a part of, or nil.
+func MessageOf(context any) *job.Message {
+	if p, ok := context.(*parts); ok {
+		return p.Message
+	}
+	return nil
+}
+
 func (p *parts) sent(now units.Time) {
 	if p.unsent--; p.unsent == 0 {
 		p.Sent(now)

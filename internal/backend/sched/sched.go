@@ -162,7 +162,10 @@ func (s *Scheduler) Run() (*fabric.Ending, error) {
 			break
 		} else if s.Next() == units.Never {
 			break
-		} else if now == limit || s.network.MeasuredFlowsEnded() {
+		} else if now == checkpoint {
+			s.network.Checkpoint(now, s.Wake)
+		}
+		if now == limit || s.network.MeasuredFlowsEnded() {
 			ending.At = now
 			break
 		}

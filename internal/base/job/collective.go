@@ -23,7 +23,8 @@ type collective struct {
 	ideal              units.Time
 	origin             origin
 	choice             nccl.Choice
-	lanes              int // that are still running
+	turn               *Turn // nil unless it might be repeated
+	lanes              int   // that are still running
 }
 
 // lane takes some chunks of a collective through one ring, one after the other. Or it is one stage of a pipeline.
@@ -94,11 +95,16 @@ func (r *rank) startCollective(now units.Time, id int32, ideal units.Time) {
 	if m.Size > 1 {
 		c.phases = r.phasesOf(op, m.group, int(r.number))
 	}
-	r.startPhase(now, c)
+	if !r.takeTurn(now, c) {
+		r.startPhase(now, c)
+	}
 }
 
 func (r *rank) startPhase(now units.Time, c *collective) {
 	if len(c.phases) == 0 {
+		if c.turn != nil {
+			r.endTurn(now, c)
+		}
 		r.end(now, c.op, c.start, c.ideal, c.origin, c.choice)
 		return
 	}

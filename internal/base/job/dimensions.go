@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/fncc-sim/fncc/internal/base/nccl"
 )
 
 // System holds what ASTRA-sim's system file and logical topology say of the collectives that span all ranks.
@@ -29,7 +31,8 @@ type phase struct {
 	kind      Kind
 	algorithm Algorithm
 	bytes     int64
-	dimension int // from 1; 0 for the operation's own group
+	dimension int         // from 1; 0 for the operation's own group
+	wish      nccl.Choice // of the rest of a collective that has been partly skipped
 }
 
 // ParseDimensions reads a list such as "4,2", or the JSON of a logical topology.
@@ -136,7 +139,7 @@ func (r *Run) phasesOf(op *Op, whole group, rank int) (phases []phase) {
 	stride, bytes := 1, op.Amount
 	for dimension, size := range r.System.Dimensions {
 		if op.Tag>>dimension&1 == 0 && size > 1 {
-			phases = append(phases, phase{Family{Size: size, Stride: stride}.groupOf(rank), op.Kind, r.algorithmIn(op.Kind, dimension), bytes, dimension + 1})
+			phases = append(phases, phase{Family{Size: size, Stride: stride}.groupOf(rank), op.Kind, r.algorithmIn(op.Kind, dimension), bytes, dimension + 1, nccl.Choice{}})
 			if op.Kind == ReduceScatter || op.Kind == AllGather || (op.Kind == AllReduce && r.System.ShrinksFirst) {
 				bytes /= int64(size)
 			}

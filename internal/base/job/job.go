@@ -10,6 +10,7 @@
 //	dimensions.go                    those that run in several groups in turn
 //	pipelines.go, layout.go,
 //	stage.go, relay.go               those that run in slices, as NCCL's do
+//	turn.go                          those that are repeated without messages
 //	outcome.go, account.go           what a run has shown
 package job
 

@@ -52,7 +52,8 @@ func (r *rank) pipelineOf(family int32, ph phase) (stages []stage, choice nccl.C
 	switch {
 	case r.GPU != nil && hasPattern:
 		l := r.layoutOf(family, &p.group)
-		p.choice = r.GPU.Choose(&l.Group, pattern, p.bytes, nccl.Choice{Algorithm: wishes[r.Algorithm], Protocol: r.Protocol, Channels: r.Channels}, r.MayUseNVLS)
+		wish := cmp.Or(p.wish, nccl.Choice{Algorithm: wishes[r.Algorithm], Protocol: r.Protocol, Channels: r.Channels})
+		p.choice = r.GPU.Choose(&l.Group, pattern, p.bytes, wish, r.MayUseNVLS)
 		*p.costs = r.GPU.Costs(&l.Group, pattern, p.bytes, p.choice)
 		for p.channel = range p.choice.Channels {
 			p.addChannel(l)

@@ -209,6 +209,9 @@ func (r *rank) send(now, delay, queued units.Time, m *Message) {
 	m.ideal += delay
 	if m.origin = r.begun(now); m.lane != nil {
 		m.origin = m.lane.origin
+		if t := m.lane.turn; t != nil {
+			t.count(m)
+		}
 	}
 	if delay+queued == 0 && (m.lane == nil || m.to != r.number) { // a stage must not be entered from within itself
 		r.transmit(now, m)

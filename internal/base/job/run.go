@@ -44,6 +44,9 @@ type Options struct {
 	Slow   map[int]float64 // multiplies the computes of some ranks
 	Jitter float64         // the standard deviation of each compute's time, as a part of it
 	Seed   uint64
+
+	// Holds says for how long a collective waits to be repeated. It is nil unless the run skips packets, and changes only while no host runs.
+	Holds map[Signature]units.Time
 }
 
 // Place is where a rank runs.
@@ -119,6 +122,9 @@ const (
 	computeEnds
 	messageStarts
 	stageIsFree
+	holdEnds
+	turnStarts
+	repeatEnds
 	// One host tells another of these without a frame. They take effect when all else of their instant is done, on all hosts.
 	messageCounts
 	sendEnds
@@ -130,6 +136,7 @@ type event struct {
 	message          *Message
 	lane             *lane
 	origin           origin
+	turn             *Turn
 	op               int32
 	kind             eventKind
 	order            [3]int64
@@ -150,6 +157,8 @@ type Host struct {
 	port     Port
 	events   minHeap[event]
 	sequence int64
+	// Started and Ended have the turns since their reader last emptied them.
+	Started, Ended []*Turn
 }
 
 // NewHost returns an executor without ranks.
@@ -256,6 +265,7 @@ func (h *Host) Advance(until units.Time) {
 			e.rank.settle(e.at)
 		}
 	}
+	h.DropStale()
 }
 
 func (r *rank) handle(e *event) {
@@ -273,6 +283,8 @@ func (r *rank) handle(e *event) {
 	case stageIsFree:
 		e.lane.stage.isBusy = false
 		r.proceed(e.at, e.lane)
+	case holdEnds, turnStarts, repeatEnds:
+		r.handleTurn(e)
 	case messageCounts:
 		r.receive(e.at, e.message, e.ideal, e.origin)
 	case sendEnds:

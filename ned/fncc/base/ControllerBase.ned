@@ -43,6 +43,7 @@ module ControllerBase
         string idealTime = default("own"); // Compute ideal times with the scheme's own frames, or with frames without extensions, which are the same for all schemes; or with those on the best of all paths, which is the same for all balancers too. One of "own", "common", "anyPath".
         double samplePeriod @unit(s) = default(1us); // Period of the vectors of sampled interfaces. Default: our choice.
         bool histograms = default(false); // Record the distributions of the packets' round trips and of each switch port's queue length, over the measured period.
+        bool fastForward = default(false); // Skip the packets of flows that are steady, and of collectives that repeat. The results are then approximate.
         int threads = default(-1); // Threads for the accelerated nodes, or for a run of fncc-sim. They change no result. -1 means: 1 under opp_run; in fncc-sim, the cores that are free.
         string tracedFlows = default(""); // Numbers of the flows whose every decision is recorded, such as "0,5..7".
 }

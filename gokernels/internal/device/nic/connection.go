@@ -103,7 +103,9 @@ func (c *Connection) start(now units.Time, w *work) {
 		c.report(now, w, verbs.ErrFailed)
 		return
 	}
-	c.send(now, w)
+	if c.send(now, w); c.host.shared.Skips {
+		c.host.noteStart(w, c.qp, w.payload(), w.Context)
+	}
 	c.lock.Lock()
 	if c.last == nil {
 		c.oldest = w
@@ -132,6 +134,7 @@ func (c *Connection) acked() int64 {
 
 func (c *Connection) pop() *work {
 	w := c.oldest
+	c.host.noteEnd(w)
 	if c.oldest = w.next; w.next == nil {
 		c.last = nil
 	}

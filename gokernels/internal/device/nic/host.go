@@ -25,6 +25,8 @@ type Host struct {
 	kept     map[keptKey]verbs.Connection
 	// Fault is the first message that could not be sent at all.
 	Fault error
+	// Activities has what has happened since package skip last emptied it.
+	Activities []Activity
 }
 
 // NewHost returns an idle host. An event without a port tells it that ways have changed.

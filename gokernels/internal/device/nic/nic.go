@@ -286,14 +286,15 @@ func (n *NIC) Unsent() (flows int) {
 
 // Sample records four vectors from first on, every period: the rate and the window
 // of the NIC's flows together, and the payload acknowledged and received per second.
-func (n *NIC) Sample(period units.Time, first int) {
-	var before, receivedBefore units.Bytes
+func (n *NIC) Sample(period units.Time, first int, skippedAcked, skippedReceived *device.Meter) {
+	var ackedBefore, receivedBefore float64
 	n.watched = true
 	n.AddTicker(device.Every(period, func(at units.Time) {
+		acked, received := float64(n.progress)+skippedAcked.At(at), float64(n.Counters.Delivered)+skippedReceived.At(at)
 		n.Record(first, at, float64(n.rate))
 		n.Record(first+1, at, float64(n.window))
-		n.Record(first+2, at, float64(n.progress-before)*units.BitPicosPerByte/float64(period))
-		n.Record(first+3, at, float64(n.Counters.Delivered-receivedBefore)*units.BitPicosPerByte/float64(period))
-		before, receivedBefore = n.progress, n.Counters.Delivered
+		n.Record(first+2, at, (acked-ackedBefore)*units.BitPicosPerByte/float64(period))
+		n.Record(first+3, at, (received-receivedBefore)*units.BitPicosPerByte/float64(period))
+		ackedBefore, receivedBefore = acked, received
 	}))
 }

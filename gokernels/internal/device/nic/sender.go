@@ -36,6 +36,7 @@ type queuePair struct {
 	observer  cc.SendObserver
 	bdp       units.Bytes
 	adoptedAt units.Time
+	skipped   units.Bytes // taken off the flow by lifts
 
 	connection *Connection    // nil for a flow of one message
 	trace      *trace         // nil unless the flow is traced
@@ -62,16 +63,21 @@ func (n *NIC) open(now units.Time, id uint32, way Way) {
 		profile: profile, sender: profile.Parts.NewSender(info), Flow: recovery.NewFlow(&profile.Retries, flow.Bytes, pathBDP), bdp: info.BDP,
 		entropy: s.newEntropy(profile, id), id: id, service: device.Service{Scheme: flow.Scheme, Class: flow.Priority},
 	}
+	var context any
 	if int(id) < len(s.outbound) {
 		s.outbound[id] = qp
 	} else {
-		s.Messages.find(id).qp = qp
+		m := s.Messages.find(id)
+		m.qp, context = qp, m.context
 	}
 	if first, traced := s.Traces[id]; traced {
 		qp.trace = &trace{vector: first}
 	}
 	if n.enlist(now, qp, way); flow.Stop != 0 {
 		qp.stopAt = flow.Stop
+	}
+	if s.Skips {
+		n.host.noteStart(qp, qp, flow.Bytes, context)
 	}
 	n.decide(now, qp, qp.sender.Start(now))
 }
@@ -131,7 +137,11 @@ func (n *NIC) close(now units.Time, qp *queuePair, state traffic.State) {
 		return
 	}
 	s, id := n.shared, qp.id
-	s.Flow(id).Bytes = qp.Bytes
+	flow := s.Flow(id)
+	if flow.Bytes = qp.Bytes + qp.skipped; qp.skipped > 0 && state == traffic.Completed { // its receiver is done with the record
+		flow.Delivered += qp.skipped
+	}
+	n.host.noteEnd(qp)
 	n.release(now, qp)
 	if int(id) < len(s.outbound) {
 		s.outbound[id] = nil

@@ -8,6 +8,7 @@
 //	sources.go, messages.go       what package workload starts
 //	connection*.go                flows of many messages: their numbers, work, sender and receiver
 //	agenda.go                     a host's own delays and timers
+//	lift.go                       flows whose packets are skipped
 //	intake.go                     a receiver that is slower than its link
 //	blame.go                      the flows that a pause holds
 //	driven.go                     what a scheme with credits or grants can do
@@ -86,6 +87,7 @@ type Shared struct {
 
 	Messages        Messages
 	Connections     Connections
+	Skips           bool             // the hosts keep Activities
 	RoundTripPeriod histogram.Period // empty without histograms
 
 	outbound []*queuePair

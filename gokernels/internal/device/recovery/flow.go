@@ -57,6 +57,14 @@ func (f *Flow) Cut() {
 	f.Bytes = f.PayloadBefore(f.Total)
 }
 
+// Shorten takes some full packets off those that are still to be sent, but never the last. It returns their payload.
+func (f *Flow) Shorten(packets int64) units.Bytes {
+	packets = max(0, min(packets, f.Total-f.Highest-1))
+	f.Total -= packets
+	f.Bytes -= units.Bytes(packets) * f.Payload
+	return units.Bytes(packets) * f.Payload
+}
+
 // Sent notes a packet that leaves, and reports whether it does so for the first time.
 func (f *Flow) Sent(now units.Time, packet int64) (isNew bool) {
 	isNew = packet >= f.Highest

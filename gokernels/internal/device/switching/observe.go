@@ -30,11 +30,11 @@ func (s *Switch) SampleQueue(port int, period units.Time, vector int) {
 }
 
 // SampleUtilization records the part of each period in which a port was sending.
-func (s *Switch) SampleUtilization(port int, period units.Time, vector int) {
+func (s *Switch) SampleUtilization(port int, period units.Time, vector int, skipped *device.Meter) {
 	p, before := &s.ports[port], 0.0
 	capacity := float64(p.Rate) * float64(period) / units.BitPicosPerByte
 	s.Observe(device.Every(period, func(at units.Time) {
-		sent := p.SentBy(at)
+		sent := p.SentBy(at) + skipped.At(at)
 		s.Record(vector, at, (sent-before)/capacity)
 		before = sent
 	}))

@@ -1,0 +1,197 @@
+package skip
+
+import (
+	"slices"
+
+	"github.com/fncc-sim/fncc/gokernels/units"
+)
+
+// The test of steadiness. These are our choice; docs/fast-forward.md has the errors that they give.
+const (
+	blocks = 4 // of equal length, whose rates are compared
+	// mostDrift bounds how far the largest trend that the blocks allow would move a rate by the end of a lift.
+	mostDrift = 0.04
+	// mostBlocks bounds a lift, so that the trend is tested again over a longer time.
+	mostBlocks = 256
+	// leastLooks keeps a lift long beside the round trips in which queues drain and fill again.
+	leastLooks = 12
+)
+
+// history is a flow's progress since its cables last changed, in the time in which it had packets.
+type history struct {
+	since       units.Time
+	marks       [][2]int64 // sent and acknowledged packets, a block apart; at most twice blocks, and one
+	block, wait int        // in looks
+	longestWait units.Time // for a timer of its scheme
+}
+
+// lift is some flows that share cables, and send no packets.
+type lift struct {
+	flows       []*message
+	rates       []float64 // packets a picosecond
+	from, until units.Time
+	hasLanded   bool
+}
+
+type steady struct {
+	lookEvery units.Time
+	lifts     []*lift
+}
+
+// look notes a flow's progress, and reports whether it has a history that can be judged.
+func (s *Skipper) look(m *message) bool {
+	h := m.history
+	for _, port := range m.path {
+		c := s.cableAt(port)
+		if c.lift != nil || c.needsPackets || c.changedAt > s.now-s.lookEvery {
+			return false
+		} else if h != nil && (s.troubledSince(port.Node, h.since) || c.changedAt > h.since) {
+			h = nil
+		}
+	}
+	if h == nil {
+		h = &history{since: s.now, block: 1}
+		m.history = h
+	}
+	h.longestWait = max(h.longestWait, m.Flow.NextTimer(s.now))
+	if h.wait--; h.wait <= 0 {
+		sent, acked := m.Flow.Progress()
+		if h.marks = append(h.marks, [2]int64{sent, acked}); len(h.marks) > 2*blocks+2 {
+			for i := range blocks + 2 {
+				h.marks[i] = h.marks[2*i]
+			}
+			h.marks = h.marks[:blocks+2]
+			h.block *= 2
+		}
+		h.wait = h.block
+	}
+	return len(h.marks) > blocks+1 && units.Time(h.block)*s.lookEvery >= h.longestWait // the first block is left to settle
+}
+
+// trend returns the mean packets of the last blocks, and their spread as a part of that. Packets that are sent faster than they
+// are acknowledged fill a queue, so both count. One packet is added for what the counts are too coarse to show.
+func (h *history) trend() (mean, spread float64) {
+	marks := h.marks[len(h.marks)-blocks-1:]
+	least, most := marks[1][0]-marks[0][0], int64(0)
+	for i := range blocks {
+		for series := range 2 {
+			packets := marks[i+1][series] - marks[i][series]
+			least, most = min(least, packets), max(most, packets)
+		}
+	}
+	mean = float64(marks[blocks][0]-marks[0][0]) / blocks
+	return mean, float64(most-least+1) / mean
+}
+
+func (c *cable) root() *cable {
+	for c.group != c {
+		c.group = c.group.group
+		c = c.group
+	}
+	return c
+}
+
+// liftSteady lifts each set of flows that have their cables to themselves, and that are all steady.
+func (s *Skipper) liftSteady() {
+	s.liftable = slices.DeleteFunc(s.liftable, func(m *message) bool { return m.hasEnded })
+	var judged []*message
+	for _, m := range s.liftable {
+		if s.look(m) {
+			judged = append(judged, m)
+			for _, port := range m.path {
+				c := s.cableAt(port)
+				c.group, c.steady = c, 0
+			}
+		}
+	}
+	for _, m := range judged {
+		for _, port := range m.path {
+			c := s.cableAt(port)
+			c.steady++
+			c.root().group = s.cableAt(m.path[0]).root()
+		}
+	}
+	var sets [][]*message
+	places := map[*cable]int{}
+	for _, m := range judged {
+		root := s.cableAt(m.path[0]).root()
+		if _, known := places[root]; !known {
+			places[root], sets = len(sets), append(sets, nil)
+		}
+		sets[places[root]] = append(sets[places[root]], m)
+	}
+	for _, set := range sets {
+		if l := s.plan(set); l != nil {
+			s.lift(l)
+		}
+	}
+}
+
+// plan returns nil unless the flows can be lifted for long enough.
+func (s *Skipper) plan(flows []*message) *lift {
+	l := &lift{flows: flows, from: s.now}
+	margin := s.lookEvery // so that packets meet the next change
+	length, steepest := float64(s.nextChange()-s.now-margin), 0.0
+	for _, m := range flows {
+		for _, port := range m.path {
+			if c := s.cableAt(port); c.steady != c.messages {
+				return nil
+			}
+		}
+		mean, spread := m.history.trend()
+		if mean == 0 {
+			return nil
+		}
+		block := float64(units.Time(m.history.block) * s.lookEvery)
+		left, stopAt := m.Flow.Left()
+		l.rates = append(l.rates, mean/block)
+		steepest = max(steepest, spread/((blocks-1)*block))
+		patience := s.Profiles[m.Service.Scheme].Retries.Patience / 2 // after which its receiver would forget it
+		length = min(length, float64(left)*block/mean-float64(margin), float64(stopAt-s.now-margin), mostBlocks*block, float64(patience))
+	}
+	if length < leastLooks*float64(s.lookEvery) || steepest*length > mostDrift {
+		return nil
+	}
+	l.until = s.now + units.Time(length)/s.lookEvery*s.lookEvery
+	return l
+}
+
+func (s *Skipper) lift(l *lift) {
+	s.lifts = append(s.lifts, l)
+	for i, m := range l.flows {
+		m.Flow.Lift(s.now, l.until)
+		s.claim(m, l, l.rates[i])
+	}
+}
+
+// claim gives a flow's cables to a lift or to none, and changes the rate that is skipped there.
+func (s *Skipper) claim(m *message, l *lift, rate float64) {
+	for _, port := range m.path {
+		s.cableAt(port).lift = l
+	}
+	s.addLoads(m, float64(s.Profiles[m.Service.Scheme].Payload), func(l load) { s.meter(l, rate) })
+	s.woken = append(s.woken, m.host)
+}
+
+func (s *Skipper) land(l *lift) {
+	if l.hasLanded {
+		return
+	}
+	l.hasLanded = true
+	for i, m := range l.flows {
+		if !m.hasEnded { // it may have failed
+			s.Bytes += m.Flow.Land(s.now, int64(l.rates[i]*float64(s.now-l.from)+0.5))
+		}
+		s.claim(m, nil, -l.rates[i])
+		m.history = &history{since: s.now, block: m.history.block, longestWait: m.history.longestWait}
+	}
+}
+
+func (s *Skipper) landDue() {
+	s.lifts = slices.DeleteFunc(s.lifts, func(l *lift) bool {
+		if l.until <= s.now {
+			s.land(l)
+		}
+		return l.hasLanded
+	})
+}
