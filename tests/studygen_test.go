@@ -65,6 +65,7 @@ func drawStudy(seed int) *study {
 	if s.IntN(3) > 0 {
 		s.drawCluster()
 	}
+	s.set("**.fastForward", s.IntN(3) == 0 && s.traffic != "two flows") // its checkpoints are slow in half a second of timeouts
 	return s
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
 	"github.com/fncc-sim/fncc/gokernels/internal/workload"
 	"github.com/fncc-sim/fncc/gokernels/units"
+	"github.com/fncc-sim/fncc/internal/base/job"
 )
 
 // cable is both directions of a link, since a message's ACKs load the other one.
@@ -15,9 +16,11 @@ type cable struct {
 	messages     int
 	changedAt    units.Time // when one last joined or left
 	needsPackets bool
-	isShared     bool      // it is among cables.shared
-	lift         *lift     // whose flows are all its messages, or nil
-	repeat       *instance // that has taken it last
+	isShared     bool // it is among cables.shared
+	sharedFor    units.Time
+	signatures   []job.Signature // of the records whose connections cross it
+	lift         *lift           // whose flows are all its messages, or nil
+	repeat       *instance       // that has taken it last
 
 	group  *cable // while steady flows are grouped
 	steady int
@@ -150,13 +153,22 @@ func (s *Skipper) findPathsAgain() {
 // noteOverlaps adds this period to the time for which each collective has shared a cable.
 func (s *Skipper) noteOverlaps() {
 	s.shared = slices.DeleteFunc(s.shared, func(c *cable) bool {
-		c.isShared = len(c.users) > 1
+		if c.isShared = len(c.users) > 1; !c.isShared {
+			c.sharedFor = 0
+			return true
+		}
+		c.sharedFor += Period
+		for _, signature := range c.signatures { // that may have changed their rates
+			if r := s.records[signature]; r != nil && c.sharedFor > Period+tolerance(r.length) {
+				s.doubt(signature)
+			}
+		}
 		for _, u := range c.users {
-			if in := u.instance; c.isShared && in != nil && in.overlapAt != s.now {
+			if in := u.instance; in != nil && in.overlapAt != s.now {
 				in.overlapAt = s.now
 				in.overlap += Period
 			}
 		}
-		return !c.isShared
+		return false
 	})
 }

@@ -2,6 +2,7 @@ package skip
 
 import (
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/fncc-sim/fncc/gokernels/internal/route"
@@ -30,6 +31,7 @@ type instance struct {
 	loads              map[route.End]load
 	overlap, overlapAt units.Time // for how long it has shared a cable, and when last
 	isUnfit            bool       // as a sample
+	lasts              bool       // it uses connections
 
 	// While it is repeated:
 	record      *record
@@ -45,6 +47,10 @@ type record struct {
 	length   units.Time // to its latest end
 	isSure   bool       // the one before it has gone alike
 	misses   int
+
+	// The schemes of connections last, so one collective can change the next.
+	lasts                 bool
+	repeated, mostRepeats float64 // the second follows from its trend
 }
 
 type repeats struct {
@@ -82,6 +88,7 @@ func (s *Skipper) noteMessage(m *message, own *job.Message, isChosen bool) {
 	if in.isUnfit = own.IsRelayed() || (isChosen && !hasFixedPath); in.loads == nil {
 		in.loads = map[route.End]load{}
 	}
+	in.lasts = in.lasts || own.Route.Lasts
 	s.addLoads(m, float64(m.Bytes), func(l load) {
 		before := in.loads[l.port]
 		in.loads[l.port] = load{l.port, before.wire + l.wire, before.acked + l.acked, before.received + l.received}
@@ -118,7 +125,7 @@ func (s *Skipper) learn(in *instance) {
 		return
 	}
 	last, ideal := in.latest()
-	r := &record{loads: slices.SortedFunc(maps.Values(in.loads), func(a, b load) int { return a.port.Compare(b.port) })}
+	r := &record{lasts: in.lasts, mostRepeats: math.Inf(1), loads: slices.SortedFunc(maps.Values(in.loads), func(a, b load) int { return a.port.Compare(b.port) })}
 	for _, t := range in.turns {
 		outcome := t.Outcome
 		outcome.End, outcome.Ideal = t.End-last.Start, t.Ideal-ideal
@@ -135,12 +142,29 @@ func (s *Skipper) learn(in *instance) {
 		return
 	}
 	if before := s.records[in.Signature]; before != nil && before.fits(in) && slices.EqualFunc(before.loads, r.loads, func(a, b load) bool { return a.port == b.port }) {
-		r.isSure = slices.EqualFunc(before.outcomes, r.outcomes, func(a, b job.Outcome) bool { return max(a.End-b.End, b.End-a.End) <= tolerance(r.length) })
+		var off units.Time
+		for place, outcome := range r.outcomes {
+			off = max(off, outcome.End-before.outcomes[place].End, before.outcomes[place].End-outcome.End)
+		}
+		if r.isSure = off <= tolerance(r.length); r.lasts {
+			r.mostRepeats = (before.repeated + 1) * 2 * float64(tolerance(r.length)) / float64(off)
+		}
 	}
 	s.records[in.Signature] = r
+	for _, l := range r.loads {
+		if c := s.cableAt(l.port); r.lasts && !slices.Contains(c.signatures, in.Signature) {
+			c.signatures = append(c.signatures, in.Signature)
+		}
+	}
 	if delete(s.Holds, in.Signature); r.isSure {
 		s.Holds[in.Signature] = 2*Period + tolerance(r.length) - slices.Min(r.starts)
 	}
+}
+
+// doubt has a collective go with packets until one agrees with its record again.
+func (s *Skipper) doubt(signature job.Signature) {
+	s.records[signature].isSure = false
+	delete(s.Holds, signature)
 }
 
 // fits reports whether the ranks have started as far apart as in the record.
@@ -207,6 +231,9 @@ func (s *Skipper) wake(t *job.Turn) {
 func (s *Skipper) repeat(in *instance, r *record) {
 	last, ideal := in.latest()
 	in.isUnfit, in.record, r.misses = true, r, 0
+	if r.repeated++; r.repeated >= r.mostRepeats {
+		s.doubt(in.Signature)
+	}
 	in.from, in.until = last.Start, last.Start+r.length
 	for place, t := range in.turns {
 		t.Repeat(&r.outcomes[place], last, ideal)

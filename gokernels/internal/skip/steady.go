@@ -13,6 +13,8 @@ const (
 	mostDrift = 0.04
 	// mostBlocks bounds a lift, so that the trend is tested again over a longer time.
 	mostBlocks = 256
+	// mostMarks are kept of a flow. Then every other one is dropped.
+	mostMarks = 33
 	// leastLooks keeps a lift long beside the round trips in which queues drain and fill again.
 	leastLooks = 12
 )
@@ -20,8 +22,8 @@ const (
 // history is a flow's progress since its cables last changed, in the time in which it had packets.
 type history struct {
 	since       units.Time
-	marks       [][2]int64 // sent and acknowledged packets, a block apart; at most twice blocks, and one
-	block, wait int        // in looks
+	marks       [][2]int64 // sent and acknowledged packets, evenly spaced
+	space, wait int        // in looks
 	longestWait units.Time // for a timer of its scheme
 }
 
@@ -50,37 +52,50 @@ func (s *Skipper) look(m *message) bool {
 		}
 	}
 	if h == nil {
-		h = &history{since: s.now, block: 1}
+		h = &history{since: s.now, space: 1}
 		m.history = h
 	}
 	h.longestWait = max(h.longestWait, m.Flow.NextTimer(s.now))
 	if h.wait--; h.wait <= 0 {
 		sent, acked := m.Flow.Progress()
-		if h.marks = append(h.marks, [2]int64{sent, acked}); len(h.marks) > 2*blocks+2 {
-			for i := range blocks + 2 {
+		if h.marks = append(h.marks, [2]int64{sent, acked}); len(h.marks) == mostMarks {
+			for i := range mostMarks/2 + 1 {
 				h.marks[i] = h.marks[2*i]
 			}
-			h.marks = h.marks[:blocks+2]
-			h.block *= 2
+			h.marks = h.marks[:mostMarks/2+1]
+			h.space *= 2
 		}
-		h.wait = h.block
+		h.wait = h.space
 	}
-	return len(h.marks) > blocks+1 && units.Time(h.block)*s.lookEvery >= h.longestWait // the first block is left to settle
+	return len(h.marks) > blocks+1 // the first block is left to settle
 }
 
-// trend returns the mean packets of the last blocks, and their spread as a part of that. Packets that are sent faster than they
-// are acknowledged fill a queue, so both count. One packet is added for what the counts are too coarse to show.
-func (h *history) trend() (mean, spread float64) {
-	marks := h.marks[len(h.marks)-blocks-1:]
-	least, most := marks[1][0]-marks[0][0], int64(0)
-	for i := range blocks {
-		for series := range 2 {
-			packets := marks[i+1][series] - marks[i][series]
-			least, most = min(least, packets), max(most, packets)
+// trend is what the latest blocks of one length say of a flow.
+type trend struct {
+	rate  float64 // packets a picosecond
+	reach float64 // picoseconds for which that can be trusted
+}
+
+// trend tries blocks of several lengths, and returns the one that reaches furthest. Packets that are sent faster than they are
+// acknowledged fill a queue, so both count. One packet is added to the spread for what the counts are too coarse to show.
+func (h *history) trend(lookEvery units.Time) (best trend, longest float64) {
+	for stride := 1; (blocks+1)*stride < len(h.marks); stride *= 2 {
+		block := units.Time(stride*h.space) * lookEvery
+		mark := func(i int) [2]int64 { return h.marks[len(h.marks)-1-(blocks-i)*stride] }
+		least, most := mark(1)[0]-mark(0)[0], int64(0)
+		for i := range blocks {
+			for series := range 2 {
+				packets := mark(i + 1)[series] - mark(i)[series]
+				least, most = min(least, packets), max(most, packets)
+			}
+		}
+		mean := float64(mark(blocks)[0]-mark(0)[0]) / blocks
+		reach := mostDrift * mean / float64(most-least+1) * (blocks - 1) * float64(block)
+		if block >= h.longestWait && reach > best.reach {
+			best, longest = trend{mean / float64(block), reach}, mostBlocks*float64(block)
 		}
 	}
-	mean = float64(marks[blocks][0]-marks[0][0]) / blocks
-	return mean, float64(most-least+1) / mean
+	return best, longest
 }
 
 func (c *cable) root() *cable {
@@ -131,25 +146,23 @@ func (s *Skipper) liftSteady() {
 func (s *Skipper) plan(flows []*message) *lift {
 	l := &lift{flows: flows, from: s.now}
 	margin := s.lookEvery // so that packets meet the next change
-	length, steepest := float64(s.nextChange()-s.now-margin), 0.0
+	length, reach := float64(s.nextChange()-s.now-margin), float64(units.Never)
 	for _, m := range flows {
 		for _, port := range m.path {
 			if c := s.cableAt(port); c.steady != c.messages {
 				return nil
 			}
 		}
-		mean, spread := m.history.trend()
-		if mean == 0 {
+		t, longest := m.history.trend(s.lookEvery)
+		if t.reach < leastLooks*float64(s.lookEvery) {
 			return nil
 		}
-		block := float64(units.Time(m.history.block) * s.lookEvery)
 		left, stopAt := m.Flow.Left()
-		l.rates = append(l.rates, mean/block)
-		steepest = max(steepest, spread/((blocks-1)*block))
+		l.rates, reach = append(l.rates, t.rate), min(reach, t.reach)
 		patience := s.Profiles[m.Service.Scheme].Retries.Patience / 2 // after which its receiver would forget it
-		length = min(length, float64(left)*block/mean-float64(margin), float64(stopAt-s.now-margin), mostBlocks*block, float64(patience))
+		length = min(length, float64(left)/t.rate-float64(margin), float64(stopAt-s.now-margin), longest, float64(patience))
 	}
-	if length < leastLooks*float64(s.lookEvery) || steepest*length > mostDrift {
+	if length < leastLooks*float64(s.lookEvery) || length > reach {
 		return nil
 	}
 	l.until = s.now + units.Time(length)/s.lookEvery*s.lookEvery
@@ -183,7 +196,7 @@ func (s *Skipper) land(l *lift) {
 			s.Bytes += m.Flow.Land(s.now, int64(l.rates[i]*float64(s.now-l.from)+0.5))
 		}
 		s.claim(m, nil, -l.rates[i])
-		m.history = &history{since: s.now, block: m.history.block, longestWait: m.history.longestWait}
+		m.history = &history{since: s.now, space: m.history.space, longestWait: m.history.longestWait}
 	}
 }
 
