@@ -24,13 +24,14 @@ var (
 	htsim        = pflag.String("htsim", "", "htsim's binary, htsim_roce")
 	uec          = pflag.String("uec", "", "Ultra Ethernet's binary, htsim_uec")
 	conweave     = pflag.String("conweave", "", "ConWeave's binary, build/scratch/network-load-balance")
+	simai        = pflag.StringSlice("simai", nil, "SimAI's binary, then a workload, a topology and a config of it")
 	oppRun       = pflag.String("opp-run", "", "opp_run, to measure the plugin against stock INET")
 	baseline     = pflag.String("baseline", "", "an earlier commit, or a built checkout of one, to measure against")
 	instructions = pflag.Bool("instructions", false, "count instructions against the baseline, with Valgrind, in place of taking times")
 	scavetool    = pflag.String("scavetool", "", "opp_scavetool, to measure the result reader against it")
 	scale        = pflag.Bool("scale", false, "also measure larger, longer and sparse runs")
 	validate     = pflag.Bool("validate", false, "compare results, not speed, with --ns3")
-	parts        = pflag.StringSlice("only", nil, "run only these parts: peers, multipath, threads, cores, scale, crowds, jobs, analysis, baseline, plugin, cosimulation, reader")
+	parts        = pflag.StringSlice("only", nil, "run only these parts: peers, multipath, threads, cores, scale, crowds, jobs, skipping, simai, analysis, baseline, plugin, cosimulation, reader")
 	workDir      = pflag.String("dir", "build/bench", "folder for scenarios and outputs")
 	rounds       = pflag.Int("rounds", 5, "how often to take each measurement that enters a ratio")
 
@@ -66,6 +67,7 @@ func main() {
 		{"peers", true, comparePeers}, {"multipath", *uec+*conweave != "", compareMultipath},
 		{"threads", true, compareThreads}, {"scale", *scale, measureScale}, {"crowds", *scale, measureCrowds},
 		{"jobs", *scale, measureJobs}, {"cores", *scale, estimateCores}, {"analysis", *scale, measureAnalysis},
+		{"skipping", *scale, compareSkipping}, {"simai", len(*simai) > 0, compareSimAI},
 		{"baseline", *baseline != "", compareBaseline},
 		{"plugin", *oppRun != "", comparePlugin}, {"cosimulation", *oppRun != "", compareCosimulation},
 		{"reader", *scavetool != "", compareReader},
