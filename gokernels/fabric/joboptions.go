@@ -1,6 +1,7 @@
 package fabric
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"strconv"
@@ -40,15 +41,18 @@ func (b *builder) readSystem(m Module, v param.Values) (system job.System, merge
 			}
 		}
 	}
-	value := v.Get("dimensions")
+	value, origin := v.Get("dimensions"), "dimensions"
 	if strings.Trim(value.Text, "0123456789, x") != "" {
-		_, value.Text, err = b.readFile(value.Dir, value.Text)
+		origin = value.Text
+		if _, value.Text, err = b.readFile(value.Dir, value.Text); err == nil && strings.TrimSpace(value.Text) == "" {
+			err = errors.New("the file is empty")
+		}
 	}
 	if err == nil {
 		system.Dimensions, err = job.ParseDimensions(value.Text)
 	}
 	if err != nil {
-		return system, v, v.Errorf("dimensions", "dimensions: %w", err)
+		return system, v, v.Errorf("dimensions", "%s: %w", origin, err)
 	}
 	merged, err = param.Resolve(m.Params, given)
 	return system, merged, err

@@ -141,8 +141,8 @@ func (r *sourceResults) Sample(vector int, at units.Time, value float64) {
 func (c *collector) recordSources() (hash uint64) {
 	for _, s := range c.sources {
 		r := &sourceResults{collector: c, source: s, hash: hash}
-		if s.Parts.Finish != nil {
-			s.Parts.Finish(c.end, r)
+		if s.Finish != nil {
+			s.Finish(c.end, r)
 		}
 		slices.SortStableFunc(r.samples, func(a, b Sample) int { return cmp.Compare(a.At, b.At) })
 		for _, sample := range r.samples {

@@ -1,7 +1,9 @@
 package job
 
 import (
+	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -42,7 +44,9 @@ func ParseDimensions(text string) (sizes []int, err error) {
 		var file struct {
 			Dims []json.Number `json:"logical-dims"`
 		}
-		if err := json.Unmarshal([]byte(text), &file); err != nil || len(file.Dims) == 0 {
+		if err := decodeObject(text, &file); err != nil {
+			return nil, err
+		} else if len(file.Dims) == 0 {
 			return nil, fmt.Errorf(`it must be JSON with a list "logical-dims" of numbers`)
 		}
 		words = nil
@@ -71,8 +75,8 @@ var (
 // ParseSystem reads a system file.
 func ParseSystem(text string) (*System, error) {
 	var file map[string]json.RawMessage
-	if err := json.Unmarshal([]byte(text), &file); err != nil {
-		return nil, fmt.Errorf("it must be a JSON object: %w", err)
+	if err := decodeObject(text, &file); err != nil {
+		return nil, err
 	}
 	s := &System{Algorithms: map[Kind][]Algorithm{}}
 	var optimization string
@@ -86,18 +90,40 @@ func ParseSystem(text string) (*System, error) {
 		if kind, known := systemKinds[strings.TrimSuffix(key, "-implementation")]; known {
 			err = s.readAlgorithms(kind, file[key])
 		} else if fields[key] != nil {
-			err = json.Unmarshal(file[key], fields[key])
+			err = decodeField(file[key], fields[key])
 		} else if string(file[key]) != "0" {
 			s.Unhonoured = append(s.Unhonoured, key)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", key, err)
+			return nil, fmt.Errorf("line %d: %s: %w", lineAt(text, strings.Index(text, strconv.Quote(key))), key, err)
 		}
 	}
 	if s.ShrinksFirst, s.HasRoofline = optimization == "localBWAware", roofline != 0; !s.ShrinksFirst && optimization != "" && optimization != "baseline" {
 		return nil, fmt.Errorf(`collective-optimization: %q is not "baseline" or "localBWAware"`, optimization)
 	}
 	return s, nil
+}
+
+func lineAt(text string, offset int) int {
+	return 1 + strings.Count(text[:max(0, min(offset, len(text)))], "\n")
+}
+
+func decodeObject(text string, into any) error {
+	err := json.Unmarshal([]byte(text), into)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return fmt.Errorf("line %d: it must be a JSON object: %w", lineAt(text, int(syntax.Offset)-1), err)
+	} else if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return fmt.Errorf("line %d: a JSON %s is not expected here", lineAt(text, int(wrong.Offset)-1), wrong.Value)
+	}
+	return err
+}
+
+// decodeField takes 4.0 for 4, and refuses null, which would silently leave the default.
+func decodeField(value json.RawMessage, into any) error {
+	if string(value) == "null" || json.Unmarshal(bytes.TrimSuffix(value, []byte(".0")), into) != nil {
+		return fmt.Errorf("%s is not the kind of value that it takes", value)
+	}
+	return nil
 }
 
 func (s *System) readAlgorithms(kind Kind, list json.RawMessage) error {

@@ -152,3 +152,18 @@ func TestMessagesMatchInTheOrderOfSending(t *testing.T) {
 		}
 	}
 }
+
+func TestAFaultySystemFileNamesItsLine(t *testing.T) {
+	system, err := ParseSystem(`{"preferred-dataset-splits": 4.0}`)
+	require.NoError(t, err)
+	assert.Equal(t, 4, system.Chunks)
+	for text, want := range map[string]string{
+		"{\n\"endpoint-delay\": null}":            "line 2: endpoint-delay: null is not",
+		"{\n\n\"preferred-dataset-splits\": 4.5}": "line 3: preferred-dataset-splits: 4.5 is not",
+		"{\n\"endpoint-delay\": 1,\n}":            "line 3: it must be a JSON object",
+		"[1]":                                     "line 1: a JSON array is not expected",
+	} {
+		_, err := ParseSystem(text)
+		assert.ErrorContains(t, err, want)
+	}
+}

@@ -43,7 +43,7 @@ func (s *stage) current() (bytes int64, receives int, targets []target, becomes 
 }
 
 func (l *lane) slotOf(stage int, item int64) slot {
-	return l.collective.slot(int32(l.stage.channel*stagesOfChannel+stage), item)
+	return l.slot(int32(l.stage.channel*stagesOfChannel+stage), item)
 }
 
 // runStage takes a stage's items until one must wait.
