@@ -134,6 +134,9 @@ func linearTicks(low, high float64) (ticks []plot.Tick) {
 	return ticks
 }
 
+// mostLabelledPowers keeps the labels of a long axis apart.
+const mostLabelledPowers = 7
+
 // logTicks labels powers of ten, and steps between them if the range is short.
 func logTicks(sizes bool) plot.TickerFunc {
 	return func(low, high float64) (ticks []plot.Tick) {
@@ -146,6 +149,7 @@ func logTicks(sizes bool) plot.TickerFunc {
 		}
 		labelled := map[float64]bool{1: true, 1.5: span < 5, 2: span < 300, 3: span < 12, 5: span < 300, 7: span < 12}
 		for power := math.Floor(low); power <= high; power++ {
+			labelled[1] = math.Mod(power, math.Ceil((high-low)/mostLabelledPowers)) == 0
 			for _, step := range []float64{1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9} {
 				tick, value := plot.Tick{Value: power + math.Log10(step)}, step*math.Pow(10, power)
 				if labelled[step] && sizes {

@@ -119,8 +119,12 @@ func (s *Sweep) runTask(ctx context.Context, task Task, cores int) error {
 func (s *Sweep) report(task Task, r *fabric.Results, took time.Duration) {
 	hops := r.Scalar("packetHops") / 1e6
 	outcome := fmt.Sprintf("%.0f of %.0f flows completed, ", r.Scalar("flowsCompleted"), r.Scalar("flowsStarted"))
+	const noFlows = "0 of 0 flows completed, "
+	if calls := r.Scalar("rpcsCompleted"); calls >= 0 {
+		outcome = fmt.Sprintf("%.0f calls completed, %s", calls, strings.TrimPrefix(outcome, noFlows))
+	}
 	if jobTime := r.Scalar("jobTime"); jobTime >= 0 {
-		outcome = fmt.Sprintf("the job took %v, %s", units.FromSeconds(jobTime), strings.TrimPrefix(outcome, "0 of 0 flows completed, "))
+		outcome = fmt.Sprintf("the job took %v, %s", units.FromSeconds(jobTime), strings.TrimPrefix(outcome, noFlows))
 	}
 	s.say(s.Out, "%s: %s%.0f drops, %.1fM hops in %.2f s (%.1fM/s)\n", task.Name, outcome, r.Scalar("packetsDropped"), hops, took.Seconds(), hops/took.Seconds())
 	for _, remark := range r.Remarks {
