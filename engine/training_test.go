@@ -3,6 +3,7 @@ package engine_test
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -28,7 +29,7 @@ func TestSimAIsCommandLineAndItsConversion(t *testing.T) {
 	assert.Contains(t, stdout, "the job took ")
 	lines := strings.Split(read(t, "results/fct.txt"), "\n")
 	assert.Len(t, lines, 4*2*2+1)
-	assert.Regexp(t, `^0b000[01]01 0b000[01]01 10000 100 45000 3000 5\d\d `, lines[0], "over the NVSwitch, after the compute and the latency")
+	assert.Regexp(t, `^0b000[01]01 0b000[01]01 10000 100 45000 3000 6\d\d `, lines[0], "over the NVSwitch, after the compute and the latency; its last ACK waits for a frame")
 	assert.FileExists(t, "pfc.txt")
 	mustSim(t, append(append([]string{"convert"}, args...), "study")...)
 	mustSim(t, "-f", "study/ini/scenario.ini")
@@ -42,6 +43,16 @@ func TestSimAIsCommandLineAndItsConversion(t *testing.T) {
 	assert.Equal(t, lines, strings.Split(read(t, "results/fct.txt"), "\n"))
 	_, _, err = sim("simai", "-w", "w.txt")
 	assert.ErrorContains(t, err, "simai takes -w WORKLOAD, -n TOPOLOGY and -c CONFIG")
+
+	write(t, "w.txt", "HYBRID_TRANSFORMER_FWD_IN_BCKWD model_parallel_NPU_group: 2 all_gpus: 4\n8\n"+strings.Repeat("l -1 1000 ALLREDUCE 9000000 1 NONE 0 1 NONE 0 1\n", 8))
+	mustSim(t, args...)
+	assert.Len(t, regexp.MustCompile(` 4500000 \d+ 4\d{4} `).FindAllString(read(t, "results/fct.txt"), -1), 8*4*2, "each of 4.5 MB takes the NVSwitch, though the only leaf is as near")
+	_, warnings, err = sim(append(args, "--**.fastForward=true")...)
+	require.NoError(t, err)
+	assert.Regexp(t, `fastForward has skipped (62.5|75)% of its bytes`, warnings, "all but the first two or three collectives")
+	assert.Contains(t, warnings, "leaves out the messages")
+	_, _, err = sim(append(args, "--**.fastForward=yes")...)
+	assert.ErrorContains(t, err, "expected true or false")
 }
 
 func TestThePublicJobsRunToTheirEnd(t *testing.T) {

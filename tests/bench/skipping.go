@@ -26,7 +26,7 @@ func compareSkipping() {
 					m := measureRun(*workDir, sim, "-f", study.file, "-c", study.config, "-r", "0", "--threads=1",
 						fmt.Sprintf("--**.scheme=%q", scheme), fmt.Sprintf("--**.fastForward=%t", way == 1))
 					results := filepath.Join(*workDir, "results")
-					if result[way] = scalar(results, "controller "+study.result); way == 1 {
+					if result[way] = scalar(results, study.result); way == 1 {
 						skipped = scalar(results, "bytesSkipped") / scalar(results, "bytesDelivered")
 					}
 					return m

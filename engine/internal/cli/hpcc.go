@@ -25,11 +25,22 @@ func (c *Command) takeCount(option string, least, most uint64) (uint64, error) {
 	return n, nil
 }
 
+// takeFastForward removes that key from the command line.
+func (c *Command) takeFastForward() (bool, error) {
+	const key = "**.fastForward"
+	text, given := c.overrides[key]
+	if delete(c.overrides, key); given && text != "true" && text != "false" {
+		return false, fmt.Errorf("--%s=%s: expected true or false", key, text)
+	}
+	return text == "true", nil
+}
+
 func (c *Command) runHPCC(ctx context.Context, operands []string) error {
 	_, hasSeed := c.overrides["seed-set"]
 	first, seedErr := c.takeCount("seed-set", 0, 1<<31-1)
 	repeat, repeatErr := c.takeCount("repeat", 1, 100_000)
-	if err := cmp.Or(seedErr, repeatErr); err != nil {
+	skips, skipErr := c.takeFastForward()
+	if err := cmp.Or(seedErr, repeatErr, skipErr); err != nil {
 		return err
 	} else if err := c.only("--hpcc-config", "hpcc-config", "cc", "job", "groups", "system", "dimensions", "workload", "topology", "result-dir", "threads", "jobs", "silent", "resume", "cpu-profile"); err != nil {
 		return fmt.Errorf("%w; fncc-sim convert makes an ini file that takes it", err)
@@ -46,6 +57,8 @@ func (c *Command) runHPCC(ctx context.Context, operands []string) error {
 			scenario, err := hpccsim.LoadTraining(c.hpccConfig, c.scheme, c.training, textfile.Read)
 			if err != nil {
 				return nil, err
+			} else if skips {
+				scenario.FastForward()
 			}
 			return scenario.Job(c.Registry, cmp.Or(c.resultDir, "results"), hpccsim.Repetition{Seed: seed, FromConfig: !hasSeed, OneOfMany: repeat > 1})
 		}})

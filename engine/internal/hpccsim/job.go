@@ -5,6 +5,7 @@ import (
 
 	"github.com/fncc-sim/fncc/engine/internal/run"
 	"github.com/fncc-sim/fncc/gokernels/cc"
+	"github.com/fncc-sim/fncc/gokernels/param"
 )
 
 // Repetition picks one run of a scenario.
@@ -32,4 +33,12 @@ func (s *Scenario) Job(registry *cc.Registry, resultDir string, repetition Repet
 	}
 	extra.findFolders()
 	return job, nil
+}
+
+// FastForward turns skipping on.
+func (s *Scenario) FastForward() {
+	s.Setup.Params[""]["fastForward"] = param.Flag(true)
+	if s.Setup.Params["job"] != nil {
+		s.Warnings = append(s.Warnings, "under fastForward, FCT_OUTPUT_FILE leaves out the messages of the collectives that are skipped")
+	}
 }

@@ -41,7 +41,7 @@ func (r *Routes) Ends(srcHost, dstHost int, hash uint32) (src, dst End, joined b
 				continue
 			}
 			weight := random.Hash(uint64(hash), random.HostLink, i<<16|j) >> 1
-			if r.graph.IsIsland(r.graph.Link(from).Peer) { // GPUs of one server use their NVSwitch, even if they share a leaf
+			if r.graph.leadsIntoServer(from) { // GPUs of one server use their NVSwitch, even if they share a leaf
 				weight |= 1 << 63
 			}
 			if !joined || len(path) < fewest || (len(path) == fewest && weight > heaviest) {
@@ -51,6 +51,15 @@ func (r *Routes) Ends(srcHost, dstHost int, hash uint32) (src, dst End, joined b
 		}
 	}
 	return src, dst, joined
+}
+
+// leadsIntoServer reports whether a host's link leads to an island. The only leaf of a cluster is one too, so an
+// island does not count if the host has a smaller one that is at least twice as fast.
+func (g *Graph) leadsIntoServer(from End) bool {
+	own := g.Link(from)
+	return g.IsIsland(own.Peer) && !slices.ContainsFunc(g.Nodes[from.Node].Links, func(other Link) bool {
+		return g.IsIsland(other.Peer) && other.Rate >= 2*own.Rate && len(g.Nodes[other.Peer].Links) < len(g.Nodes[own.Peer].Links)
+	})
 }
 
 // Pairs returns all pairs of ports that Ends may choose, under some hash.
