@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-var skippedJobs = flag.Int("skipped-jobs", 6, "random jobs that run with and without fastForward")
+var skippedJobs = flag.Int("skipped-jobs", 3, "random jobs that run with and without fastForward, each under two schemes")
 
 // drawLargeJob has messages that are long enough to skip, on rails with one leaf each or with spines.
 func drawLargeJob(seed int) *study {
@@ -61,31 +61,48 @@ func drawLargeJob(seed int) *study {
 	return s
 }
 
-// The exact run is the reference only where it is stable itself. So it runs twice, with links that differ by a nanosecond.
+// skipping is a job's time both ways.
+type skipping struct{ exact, fast, off, floor, share float64 }
+
+// The exact run is the reference only where it is stable itself. The floor is what links that differ by nanoseconds do to it.
+func compareSkipping(t *testing.T, s *study) (c skipping) {
+	exact, fast := s.run(t, sim, "--threads=1"), s.run(t, sim, "--threads=1", "--**.fastForward=true")
+	require.False(t, exact.failed || fast.failed, "%s%s%s", s.ini(), exact.said, fast.said)
+	require.Equal(t, exact.sums["jobBytes"], fast.sums["jobBytes"], s.ini())
+	require.Equal(t, exact.scalars["bytesDelivered"], fast.scalars["bytesDelivered"], s.ini())
+	c.exact, c.fast, c.share = exact.scalars["jobTime"], fast.scalars["jobTime"], fast.scalars["bytesSkipped"]/fast.scalars["bytesDelivered"]
+	c.off = math.Abs(c.fast/c.exact - 1)
+	for delay := 501; c.off > 0.01 && delay < 504; delay++ {
+		c.floor = max(c.floor, math.Abs(s.run(t, sim, "--threads=1", fmt.Sprintf("--*.linkDelay=%dns", delay)).scalars["jobTime"]/c.exact-1))
+	}
+	t.Logf("%s, %s, %s, %s: %.0f%% skipped, off by %.2f%%, unstable by %.2f%%", s.keys["**.scheme"], s.keys["**.job.library"], s.traffic, s.fault, 100*c.share, 100*c.off, 100*c.floor)
+	assert.Less(t, c.off, 0.03+c.floor, s.ini())
+	return c
+}
+
 func TestSkippingKeepsTheTimesOfRandomJobs(t *testing.T) {
 	var lock sync.Mutex
+	var ordered int
 	var errors, stableErrors, floors, shares []float64
 	t.Run("job", func(t *testing.T) {
 		for seed := range *skippedJobs {
 			t.Run(strconv.Itoa(seed), func(t *testing.T) {
 				t.Parallel()
 				s := drawLargeJob(seed)
-				exact, fast := s.run(t, sim, "--threads=1"), s.run(t, sim, "--threads=1", "--**.fastForward=true")
-				require.False(t, exact.failed || fast.failed, "%s%s%s", s.ini(), exact.said, fast.said)
-				require.Equal(t, exact.sums["jobBytes"], fast.sums["jobBytes"], s.ini())
-				require.Equal(t, exact.scalars["bytesDelivered"], fast.scalars["bytesDelivered"], s.ini())
-				off, floor := math.Abs(fast.scalars["jobTime"]/exact.scalars["jobTime"]-1), 0.0
-				for delay := 501; off > 0.01 && delay < 504; delay++ {
-					floor = max(floor, math.Abs(s.run(t, sim, "--threads=1", fmt.Sprintf("--*.linkDelay=%dns", delay)).scalars["jobTime"]/exact.scalars["jobTime"]-1))
-				}
-				share := fast.scalars["bytesSkipped"] / fast.scalars["bytesDelivered"]
-				t.Logf("%s, %s, %s, %s: %.0f%% skipped, off by %.2f%%, unstable by %.2f%%", s.keys["**.scheme"], s.keys["**.job.library"], s.traffic, s.fault, 100*share, 100*off, 100*floor)
-				assert.Less(t, off, 0.03+floor, s.ini())
+				own := compareSkipping(t, s)
+				s.set("**.scheme", map[string]string{`"fncc"`: "hpcc", `"hpcc"`: "dcqcn", `"dcqcn"`: "fncc"}[s.keys["**.scheme"]])
+				rival := compareSkipping(t, s)
 				lock.Lock()
 				defer lock.Unlock()
-				errors, floors, shares = append(errors, off), append(floors, floor), append(shares, share)
-				if floor < 0.01 {
-					stableErrors = append(stableErrors, off)
+				if max(own.exact/rival.exact, rival.exact/own.exact) > 1.05 {
+					ordered++
+					assert.Equal(t, own.exact < rival.exact, own.fast < rival.fast, "the order of two schemes\n%s", s.ini())
+				}
+				for _, c := range []skipping{own, rival} {
+					errors, floors, shares = append(errors, c.off), append(floors, c.floor), append(shares, c.share)
+					if c.floor < 0.01 {
+						stableErrors = append(stableErrors, c.off)
+					}
 				}
 			})
 		}
@@ -99,6 +116,7 @@ func TestSkippingKeepsTheTimesOfRandomJobs(t *testing.T) {
 	}
 	t.Logf("%d jobs skip %.0f%% in the mean. The error is %.2f%% in the mean and %.2f%% at worst, and %.2f%% at worst in the %d stable ones. A nanosecond moves one by up to %.2f%%.",
 		len(errors), 100*mean(shares), 100*mean(errors), 100*slices.Max(errors), 100*slices.Max(stableErrors), len(stableErrors), 100*slices.Max(floors))
+	t.Logf("In %d jobs the two schemes differ by more than 5%%.", ordered)
 	assert.Less(t, mean(errors), 0.01)
 	assert.Greater(t, mean(shares), 0.2)
 }

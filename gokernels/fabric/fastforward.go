@@ -26,7 +26,7 @@ func (b *builder) startSkipping() error {
 		return b.params.Errorf("fastForward", "fastForward cannot tell when the stock host %s will send; leave it out", b.Setup.Nodes[at].Name)
 	}
 	network := skip.Network{
-		Graph: b.graph, Hosts: b.shared.Hosts, Executors: make([]*job.Host, len(b.shared.Hosts)), Profiles: b.shared.Profiles, Path: b.pathAt, Troubles: b.troubles,
+		Graph: b.graph, Hosts: b.shared.Hosts, Executors: make([]*job.Host, len(b.shared.Hosts)), Profiles: b.shared.Profiles, Path: b.pathAt, Troubles: b.troubles, Draws: b.draws,
 		Scatters: b.balancer.Grain != balance.ByFlow || b.setsEntropy() || b.balancer.NewChooser != nil,
 		NeedsPackets: func(port route.End) bool {
 			isCaptured := slices.ContainsFunc(b.Captures, func(c Capture) bool { return c.Node == int(port.Node) && c.Port == int(port.Port) })
@@ -73,6 +73,13 @@ func (n *Network) troubles(node int32) (count int64) {
 		add(card.Totals())
 	}
 	return count
+}
+
+func (n *Network) draws(node int32) int64 {
+	if s := n.switches[node]; s != nil {
+		return s.MarkDraws()
+	}
+	return 0
 }
 
 // Checkpoint is for each time that NextCheckpoint has named, after all events up to it and before MeasuredFlowsEnded.

@@ -42,9 +42,17 @@ type message struct {
 	hasEnded bool
 }
 
-type trouble struct {
+// tally is a node's count of something, and when it was last seen to have risen.
+type tally struct {
 	count  int64
 	seenAt units.Time
+}
+
+func (t *tally) hasRisen(count int64, now, since units.Time) bool {
+	if count != t.count {
+		*t = tally{count, now}
+	}
+	return t.seenAt > since
 }
 
 // cables knows the messages in progress.
@@ -53,11 +61,12 @@ type cables struct {
 	active   map[any]*message
 	liftable []*message // in order of their start
 	shared   []*cable   // that may have several users
-	troubles []trouble  // by node
+	troubles []tally    // by node
+	draws    []tally    // likewise
 }
 
 func newCables(n *Network) cables {
-	c := cables{byPort: make([][]*cable, len(n.Graph.Nodes)), active: map[any]*message{}, troubles: make([]trouble, len(n.Graph.Nodes))}
+	c := cables{byPort: make([][]*cable, len(n.Graph.Nodes)), active: map[any]*message{}, troubles: make([]tally, len(n.Graph.Nodes)), draws: make([]tally, len(n.Graph.Nodes))}
 	for i, node := range n.Graph.Nodes {
 		c.byPort[i] = make([]*cable, len(node.Links))
 	}
@@ -76,11 +85,7 @@ func (c *cables) cableAt(port route.End) *cable { return c.byPort[port.Node][por
 
 // troubledSince reports whether a node may have paused, lost a frame or timed out since some time.
 func (s *Skipper) troubledSince(node int32, since units.Time) bool {
-	t := &s.troubles[node]
-	if count := s.Troubles(node); count != t.count {
-		*t = trouble{count, s.now}
-	}
-	return t.seenAt > since
+	return s.troubles[node].hasRisen(s.Troubles(node), s.now, since)
 }
 
 func (s *Skipper) readActivities() {

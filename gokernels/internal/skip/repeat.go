@@ -136,7 +136,10 @@ func (s *Skipper) learn(in *instance) {
 	}
 	isFit := in.overlap <= Period+tolerance(r.length)
 	for _, l := range r.loads {
-		isFit = !s.troubledSince(l.port.Node, last.Start+slices.Min(r.starts)) && !s.cableAt(l.port).needsPackets && isFit
+		node, since := l.port.Node, last.Start+slices.Min(r.starts)
+		// A rare mark may miss both samples, and would slow a connection for all the collectives after it.
+		isLucky := s.draws[node].hasRisen(s.Draws(node), s.now, since) && r.lasts
+		isFit = !s.troubledSince(node, since) && !isLucky && !s.cableAt(l.port).needsPackets && isFit
 	}
 	if !isFit {
 		return

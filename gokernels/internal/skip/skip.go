@@ -34,6 +34,8 @@ type Network struct {
 	NeedsPackets func(route.End) bool
 	// Troubles counts a node's pauses, losses and timeouts.
 	Troubles func(node int32) int64
+	// Draws counts the frames that a node might have marked.
+	Draws func(node int32) int64
 }
 
 // Skipper does it for one run.

@@ -34,6 +34,7 @@ type Queues struct {
 	node       *device.Node
 	markRNG    *rand.Rand
 	trimRNG    *rand.Rand
+	Draws      int64 // for marks
 }
 
 // Owner is what a queue discipline can have its node do.
@@ -138,7 +139,10 @@ func (q *Queues) mark(p *Port, packet *device.Packet, onArrival bool) {
 	if m == nil || m.OnArrival != onArrival || packet.Kind != device.Data || q.config.Marked&(1<<packet.Scheme) == 0 {
 		return
 	}
-	if queue > m.Kmin && packet.Flags&device.Marked == 0 && q.markRNG.Float64() < m.Probability(queue) {
+	if queue <= m.Kmin || packet.Flags&device.Marked != 0 {
+		return
+	}
+	if q.Draws++; q.markRNG.Float64() < m.Probability(queue) {
 		packet.Flags |= device.Marked | device.Rewritten
 		q.node.Counters.Marks++
 	}

@@ -88,3 +88,6 @@ func (s *Switch) BusyUntil() (until units.Time) {
 	}
 	return until
 }
+
+// MarkDraws counts the frames whose mark has been left to chance.
+func (s *Switch) MarkDraws() int64 { return s.queues.Draws }
