@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"testing"
 
@@ -138,5 +139,15 @@ func TestSkippingIsTheSameOnBothBackEndsAndAnyThreads(t *testing.T) {
 				requireSame(t, engine, experiment(t, opp(t, "opp_run"), ini, accelerated))
 			}
 		})
+	}
+}
+
+func TestSkippingWarnsWhereAJobsMessagesCompete(t *testing.T) {
+	for rival, warns := range map[string]bool{"2 1": true, "2 3": false} {
+		ini := ownIni(t, "network = fncc.networks.Star\n*.numHosts = 4\n**.payload = 8192B\n**.fastForward = true\n**.scheme = \"hpcc\"\n"+
+			"**.job.hosts = \"0,1\"\n**.job.bytes = 2GB\n**.job.collective = \"allGather\"\n**.flows.list = \""+rival+" 1GB 0s\"\n")
+		results := read(t, experiment(t, sim, ini)+"/*.sca")
+		assert.Contains(t, results, "this run is approximate")
+		assert.Equal(t, warns, strings.Contains(results, "competed for a link"), rival)
 	}
 }

@@ -45,6 +45,8 @@ type Skipper struct {
 	Holds map[job.Signature]units.Time
 	// Bytes is the payload for which no packet was sent.
 	Bytes units.Bytes
+	// Contested is the part of it that was lifted while a job's message competed for a port.
+	Contested units.Bytes
 
 	now    units.Time
 	woken  []int32 // host ids

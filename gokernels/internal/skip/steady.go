@@ -3,6 +3,8 @@ package skip
 import (
 	"slices"
 
+	"github.com/fncc-sim/fncc/gokernels/internal/route"
+	"github.com/fncc-sim/fncc/gokernels/internal/workload"
 	"github.com/fncc-sim/fncc/gokernels/units"
 )
 
@@ -32,6 +34,7 @@ type lift struct {
 	flows       []*message
 	rates       []float64 // packets a picosecond
 	from, until units.Time
+	isContested bool // a job's message shares a port with another flow
 	hasLanded   bool
 }
 
@@ -171,7 +174,14 @@ func (s *Skipper) plan(flows []*message) *lift {
 
 func (s *Skipper) lift(l *lift) {
 	s.lifts = append(s.lifts, l)
+	senders := map[route.End]*message{}
 	for i, m := range l.flows {
+		for _, port := range m.path {
+			if other := senders[port]; other != nil && (workload.MessageOf(m.Context) != nil || workload.MessageOf(other.Context) != nil) {
+				l.isContested = true
+			}
+			senders[port] = m
+		}
 		m.Flow.Lift(s.now, l.until)
 		s.claim(m, l, l.rates[i])
 	}
@@ -193,7 +203,10 @@ func (s *Skipper) land(l *lift) {
 	l.hasLanded = true
 	for i, m := range l.flows {
 		if !m.hasEnded { // it may have failed
-			s.Bytes += m.Flow.Land(s.now, int64(l.rates[i]*float64(s.now-l.from)+0.5))
+			bytes := m.Flow.Land(s.now, int64(l.rates[i]*float64(s.now-l.from)+0.5))
+			if s.Bytes += bytes; l.isContested {
+				s.Contested += bytes
+			}
 		}
 		s.claim(m, nil, -l.rates[i])
 		m.history = &history{since: s.now, space: m.history.space, longestWait: m.history.longestWait}
