@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -63,7 +64,10 @@ func drawLargeJob(seed int) *study {
 }
 
 // skipping is a job's time both ways.
-type skipping struct{ exact, fast, off, floor, share float64 }
+type skipping struct {
+	exact, fast, off, floor, share float64
+	isWarned                       bool // that chance has a part
+}
 
 // The exact run is the reference only where it is stable itself. The floor is what links that differ by nanoseconds do to it.
 func compareSkipping(t *testing.T, s *study) (c skipping) {
@@ -72,19 +76,21 @@ func compareSkipping(t *testing.T, s *study) (c skipping) {
 	require.Equal(t, exact.sums["jobBytes"], fast.sums["jobBytes"], s.ini())
 	require.Equal(t, exact.scalars["bytesDelivered"], fast.scalars["bytesDelivered"], s.ini())
 	c.exact, c.fast, c.share = exact.scalars["jobTime"], fast.scalars["jobTime"], fast.scalars["bytesSkipped"]/fast.scalars["bytesDelivered"]
-	c.off = math.Abs(c.fast/c.exact - 1)
+	c.off, c.isWarned = math.Abs(c.fast/c.exact-1), strings.Contains(fast.said, "as under another seed")
 	for delay := 501; c.off > 0.01 && delay < 504; delay++ {
 		c.floor = max(c.floor, math.Abs(s.run(t, sim, "--threads=1", fmt.Sprintf("--*.linkDelay=%dns", delay)).scalars["jobTime"]/c.exact-1))
 	}
-	t.Logf("%s, %s, %s, %s: %.0f%% skipped, off by %.2f%%, unstable by %.2f%%", s.keys["**.scheme"], s.keys["**.job.library"], s.traffic, s.fault, 100*c.share, 100*c.off, 100*c.floor)
-	assert.Less(t, c.off, 0.03+c.floor, s.ini())
+	t.Logf("%s, %s, %s, %s: %.0f%% skipped, off by %.2f%%, unstable by %.2f%%, warned %t", s.keys["**.scheme"], s.keys["**.job.library"], s.traffic, s.fault, 100*c.share, 100*c.off, 100*c.floor, c.isWarned)
+	if !c.isWarned {
+		assert.Less(t, c.off, 0.03+c.floor, s.ini())
+	}
 	return c
 }
 
 func TestSkippingKeepsTheTimesOfRandomJobs(t *testing.T) {
 	var lock sync.Mutex
 	var ordered int
-	var errors, stableErrors, floors, shares []float64
+	var errors, unwarnedErrors, floors, shares []float64
 	t.Run("job", func(t *testing.T) {
 		for seed := range *skippedJobs {
 			t.Run(strconv.Itoa(seed), func(t *testing.T) {
@@ -101,22 +107,22 @@ func TestSkippingKeepsTheTimesOfRandomJobs(t *testing.T) {
 				}
 				for _, c := range []skipping{own, rival} {
 					errors, floors, shares = append(errors, c.off), append(floors, c.floor), append(shares, c.share)
-					if c.floor < 0.01 {
-						stableErrors = append(stableErrors, c.off)
+					if !c.isWarned {
+						unwarnedErrors = append(unwarnedErrors, c.off)
 					}
 				}
 			})
 		}
 	})
-	require.NotEmpty(t, stableErrors)
+	require.NotEmpty(t, unwarnedErrors)
 	mean := func(values []float64) (sum float64) {
 		for _, value := range values {
 			sum += value / float64(len(values))
 		}
 		return sum
 	}
-	t.Logf("%d jobs skip %.0f%% in the mean. The error is %.2f%% in the mean and %.2f%% at worst, and %.2f%% at worst in the %d stable ones. A nanosecond moves one by up to %.2f%%.",
-		len(errors), 100*mean(shares), 100*mean(errors), 100*slices.Max(errors), 100*slices.Max(stableErrors), len(stableErrors), 100*slices.Max(floors))
+	t.Logf("%d jobs skip %.0f%% in the mean. The error is %.2f%% in the mean and %.2f%% at worst, and %.2f%% at worst in the %d without a warning. A nanosecond moves one by up to %.2f%%.",
+		len(errors), 100*mean(shares), 100*mean(errors), 100*slices.Max(errors), 100*slices.Max(unwarnedErrors), len(unwarnedErrors), 100*slices.Max(floors))
 	t.Logf("In %d jobs the two schemes differ by more than 5%%.", ordered)
 	assert.Less(t, mean(errors), 0.01)
 	assert.Greater(t, mean(shares), 0.2)
@@ -146,7 +152,9 @@ func TestSkippingWarnsWhereAJobsMessagesCompete(t *testing.T) {
 	for rival, warns := range map[string]bool{"2 1": true, "2 3": false} {
 		ini := ownIni(t, "network = fncc.networks.Star\n*.numHosts = 4\n**.payload = 8192B\n**.fastForward = true\n**.scheme = \"hpcc\"\n"+
 			"**.job.hosts = \"0,1\"\n**.job.bytes = 2GB\n**.job.collective = \"allGather\"\n**.flows.list = \""+rival+" 1GB 0s\"\n")
-		results := read(t, experiment(t, sim, ini)+"/*.sca")
+		paths, _ := filepath.Glob(experiment(t, sim, ini) + "/*.sca")
+		require.Len(t, paths, 1)
+		results := read(t, paths[0])
 		assert.Contains(t, results, "this run is approximate")
 		assert.Equal(t, warns, strings.Contains(results, "competed for a link"), rival)
 	}

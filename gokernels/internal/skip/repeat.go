@@ -137,8 +137,8 @@ func (s *Skipper) learn(in *instance) {
 	isFit := in.overlap <= Period+tolerance(r.length)
 	for _, l := range r.loads {
 		node, since := l.port.Node, last.Start+slices.Min(r.starts)
-		// A rare mark may miss both samples, and would slow a connection for all the collectives after it.
-		isLucky := s.draws[node].hasRisen(s.Draws(node), s.now, since) && r.lasts
+		// A rare mark may miss both samples, and then slow many later collectives.
+		isLucky := s.draws[node].hasRisen(s.Draws(node), s.now, since)
 		isFit = !s.troubledSince(node, since) && !isLucky && !s.cableAt(l.port).needsPackets && isFit
 	}
 	if !isFit {
