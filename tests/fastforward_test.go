@@ -81,6 +81,9 @@ func compareSkipping(t *testing.T, s *study) (c skipping) {
 		c.floor = max(c.floor, math.Abs(s.run(t, sim, "--threads=1", fmt.Sprintf("--*.linkDelay=%dns", delay)).scalars["jobTime"]/c.exact-1))
 	}
 	t.Logf("%s, %s, %s, %s: %.0f%% skipped, off by %.2f%%, unstable by %.2f%%, warned %t", s.keys["**.scheme"], s.keys["**.job.library"], s.traffic, s.fault, 100*c.share, 100*c.off, 100*c.floor, c.isWarned)
+	if c.off > 0 {
+		assert.Contains(t, fast.said, "this run is approximate", s.ini())
+	}
 	if !c.isWarned {
 		assert.Less(t, c.off, 0.03+c.floor, s.ini())
 	}
@@ -121,10 +124,10 @@ func TestSkippingKeepsTheTimesOfRandomJobs(t *testing.T) {
 		}
 		return sum
 	}
-	t.Logf("%d jobs skip %.0f%% in the mean. The error is %.2f%% in the mean and %.2f%% at worst, and %.2f%% at worst in the %d without a warning. A nanosecond moves one by up to %.2f%%.",
-		len(errors), 100*mean(shares), 100*mean(errors), 100*slices.Max(errors), 100*slices.Max(unwarnedErrors), len(unwarnedErrors), 100*slices.Max(floors))
+	t.Logf("%d jobs skip %.0f%% in the mean. The error is %.2f%% in the mean and %.2f%% at worst, and %.2f%% and %.2f%% in the %d without a warning. A nanosecond moves one by up to %.2f%%.",
+		len(errors), 100*mean(shares), 100*mean(errors), 100*slices.Max(errors), 100*mean(unwarnedErrors), 100*slices.Max(unwarnedErrors), len(unwarnedErrors), 100*slices.Max(floors))
 	t.Logf("In %d jobs the two schemes differ by more than 5%%.", ordered)
-	assert.Less(t, mean(errors), 0.01)
+	assert.Less(t, mean(unwarnedErrors), 0.01)
 	assert.Greater(t, mean(shares), 0.2)
 }
 

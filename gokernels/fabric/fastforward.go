@@ -131,14 +131,15 @@ func (c *collector) recordSkipping() {
 	skipped := c.skipper.Bytes
 	c.total.Delivered += skipped
 	c.add("bytesSkipped", "B", float64(skipped))
-	if skipped > 0 {
-		c.results.Remarks = append(c.results.Remarks, fmt.Sprintf("this run is approximate: fastForward has skipped %.3g%% of its bytes. Times, bytes, throughput and utilization "+
-			"include them; the counts of packets, ACKs and marks, queue lengths and histograms are partial, and cover only the rest", 100*float64(skipped)/float64(c.total.Delivered)))
+	if skipped == 0 && !c.skipper.HasHeld {
+		return
 	}
+	c.results.Remarks = append(c.results.Remarks, fmt.Sprintf("this run is approximate: fastForward has skipped %.3g%% of its bytes. Times, bytes, throughput and utilization "+
+		"include them; the counts of packets, ACKs and marks, queue lengths and histograms are partial, and cover only the rest", 100*float64(skipped)/float64(c.total.Delivered)))
 	const advice = ", and that can move a job's time by 20% or more. Compare means over several seeds, or turn fastForward off"
 	if c.skipper.Contested > c.total.Delivered/100 {
 		c.results.Remarks = append(c.results.Remarks, "a job's messages were skipped while they competed for a link. Their shares then differ as under another seed"+advice)
-	} else if skipped > 0 && len(c.jobs) > 0 && c.total.Marks > 0 {
-		c.results.Remarks = append(c.results.Remarks, "this run has ECN marks, which are drawn by chance. With skipping they fall as under another seed"+advice)
+	} else if len(c.jobs) > 0 && c.total.Marks+c.total.Pauses > 0 {
+		c.results.Remarks = append(c.results.Remarks, "this run has ECN marks or pauses. With skipping they fall as under another seed"+advice)
 	}
 }

@@ -70,7 +70,7 @@ func (s *Skipper) noteStarts(executor *job.Host) {
 		in.turns[t.Place] = t
 		in.started++
 		if t.IsHeld && !slices.Contains(s.held, in) {
-			s.held = append(s.held, in)
+			s.held, s.HasHeld = append(s.held, in), true
 		}
 	}
 	executor.Started = executor.Started[:0]

@@ -47,6 +47,8 @@ type Skipper struct {
 	Bytes units.Bytes
 	// Contested is the part of it that was lifted while a job's message competed for a port.
 	Contested units.Bytes
+	// HasHeld is set once a collective has waited for a decision, which changes the results even if nothing is skipped.
+	HasHeld bool
 
 	now    units.Time
 	woken  []int32 // host ids
