@@ -95,6 +95,6 @@ func TestTheManualsOwnApplication(t *testing.T) {
 	runWith(t, []string{"PATH=" + filepath.Dir(oppRun) + ":" + os.Getenv("PATH")}, dir, "sh", "-e", "build.sh")
 	run(t, dir, oppRun)
 	assert.Contains(t, run(t, dir, analyze, "results"), "mean RPC")
-	figures, _ := filepath.Glob(dir + "/results/report/*rpc_p99_us-against-throughput.png")
+	figures, _ := filepath.Glob(dir + "/results/report/*rpc-p99-us-against-throughput.png")
 	assert.Len(t, figures, 1)
 }
