@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -88,6 +89,21 @@ func TestShippedRunsAreSoundAndPinned(t *testing.T) {
 		t.Skip("the fingerprints are pinned on amd64 and arm64; other processors may round differently")
 	}
 	assert.Equal(t, read(t, "../ini/fingerprints.csv"), pins, "if the change is meant, run: go test ./engine -run Pinned -update")
+}
+
+func TestEveryShippedConfigStarts(t *testing.T) {
+	experiments, _ := filepath.Glob("../ini/*.ini")
+	started := 0
+	for _, path := range slices.DeleteFunc(experiments, func(path string) bool { return filepath.Base(path) == "mixed.ini" }) {
+		for _, config := range regexp.MustCompile(`(?m)^\[(?:Config )?(\w+)\]`).FindAllStringSubmatch(read(t, path), -1) {
+			if config[1] != "General" {
+				_, _, err := sim("-f", path, "-c", config[1], "-r", "0", "--sim-time-limit=1ns", "--warmup-period=0s", "--result-dir", t.TempDir())
+				assert.NoError(t, err, "%s %s", path, config[1])
+				started++
+			}
+		}
+	}
+	assert.Greater(t, started, 30)
 }
 
 func runFile(t *testing.T, dir, number string) string {
