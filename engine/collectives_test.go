@@ -117,6 +117,25 @@ func TestAStragglerHoldsTheStep(t *testing.T) {
 	assert.Greater(t, jittered.Scalar("jobTime"), 1.04*8*even.Scalar("jobTime"), "the slower of two takes 5.6% longer")
 }
 
+// Rank 0 starts at 600 µs, and its first part then makes 14 steps of 1 MB. Each takes 83.3 µs to send, with its headers
+// and the ACKs that share the link, and 3.3 µs more to arrive.
+func TestALateRankDelaysARingOnlyByItsLateness(t *testing.T) {
+	const keys = plainRails + `*.numHosts = 8|**.job.layers = 1|**.job.forwardTime = 100us|**.job.gradientBytes = 8MB|`
+	const late, shape = `**.job.slowRanks = "0:2"|`, `**.job.hiddenSize = 64|`
+	const want = 600e-6 + 14*86.6e-6
+	for _, inOrder := range []string{shape, `**.job.queuePairs = 1`} {
+		r := runFabric(t, "Star", keys+late+inOrder)
+		assert.InEpsilon(t, want, r.Scalar("jobTime"), 0.005, inOrder)
+		assert.Empty(t, r.Warnings, inOrder)
+	}
+	for _, asFlows := range []string{"", shape + `**.job.queuePairs = 0`} {
+		r := runFabric(t, "Star", keys+late+asFlows)
+		assert.Greater(t, r.Scalar("jobTime"), 1.5*want, asFlows)
+		assert.Contains(t, strings.Join(r.Warnings, "\n"), "travel in convoy", asFlows)
+	}
+	assert.Empty(t, runFabric(t, "Star", keys).Warnings, "steps in lockstep do not overlap")
+}
+
 func TestAStepsPartsAddUp(t *testing.T) {
 	r := runFabric(t, "Rails", smallStep+`**.job.pipelineParallel = 2|**.job.microbatches = 4`)
 	assert.InEpsilon(t, 6e-3, r.job("jobBubbleTime"), 0.02, "one microbatch through the other stage")

@@ -63,7 +63,7 @@ func (b *builder) optionsOf(v param.Values, system job.System, ranks int) (o job
 		Start: v.Time("start"), Rule: job.Rule(v.Text("rule")), Algorithm: job.Algorithm(v.Text("algorithm")),
 		AllToAllByRing: v.Text("allToAllAlgorithm") == string(job.Ring), RingPerRail: v.Bool("ringPerRail"),
 		Chunks: v.Int("chunks"), ActiveChunks: v.Int("activeChunks"), SendDelay: v.Time("sendDelay"),
-		ReduceRate: units.BitRate(v.Float("reduceRate")), ComputeScale: v.Float("computeScale"), SamePath: v.Text("hashing") == "connection" || v.Int("queuePairs") > 0,
+		ReduceRate: units.BitRate(v.Float("reduceRate")), ComputeScale: v.Float("computeScale"), SamePath: v.Text("hashing") == "connection" || queuePairsOf(v) > 0,
 		System: system, PXN: v.Text("pxn") == "on", Jitter: v.Float("computeJitter"), Seed: random.Hash(b.Setup.Seed, random.Jitter, len(b.jobs)),
 	}
 	if v.Text("library") == "nccl" {
@@ -83,6 +83,8 @@ func (b *builder) optionsOf(v param.Values, system job.System, ranks int) (o job
 	}
 	return o, nil
 }
+
+func queuePairsOf(v param.Values) int { return int(v.FloatOr("queuePairs", float64(bit(hasShape(v))))) }
 
 func checkNCCL(v param.Values, o *job.Options) error {
 	switch isNVLS := o.Algorithm == job.NVLS || o.Algorithm == job.NVLSTree; {

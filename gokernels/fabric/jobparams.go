@@ -55,7 +55,7 @@ func jobModules() (modules []Module) {
 		param.Rate("reduceRate", 0, "The memory's rate, at which a step reads two vectors and writes one before it sends; 0 takes no time."),
 		param.Float("computeScale", 1, "Multiplies every compute's time.").Range(0, 1e6),
 		param.Choice("hashing", "Hash each message anew, or keep one path for two ranks and a ring, as NCCL's connections do.", "message", "connection").From("SimAI"),
-		traffic.ConnectionsParam("rank"),
+		traffic.ConnectionsParam("rank").Derive("1 for a model by name or shape, as real libraries send in order, and else 0"),
 		param.Text("system", "", "ASTRA-sim's system file: algorithms by dimension, chunks, delays and rates. Keys that are set go before it."),
 		param.Text("dimensions", "", `Logical dimensions in which a collective of all ranks runs in turn, such as "4,2", or ASTRA-sim's JSON file of them.`),
 

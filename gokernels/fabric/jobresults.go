@@ -42,6 +42,13 @@ func (j *placedJob) collectiveVectors() []Vector {
 	return slices.Concat(collectiveVectors, choiceVectors)
 }
 
+// Ring steps that overlap as flows end together, so the next rank starts them together again.
+const (
+	mostOverlapped = 0.02
+	convoyWarning  = "%s sent %.0f%% of its bytes in ring steps that overlapped, behind a late rank or a slow link. As separate flows they travel in convoy, " +
+		`and a ring can take several times as long as in a real library, which sends in order. Set the job's queuePairs = 1, or library = "nccl"`
+)
+
 // jobTally sums up a run's jobs.
 type jobTally struct {
 	longest float64 // NaN if one is unfinished
@@ -61,6 +68,9 @@ func (c *collector) recordJobs(ranOut bool) (t jobTally) {
 		}
 		if done == total && j.run.SentNothing() && len(j.hosts) > 1 {
 			r.Remarks = append(r.Remarks, j.name+" sent no message, so the network had no part in its time; check the sizes of its groups and collectives")
+		}
+		if share := j.run.OverlappedShare(); share > mostOverlapped && j.connections == 0 && j.options.GPU == nil {
+			r.Remarks = append(r.Remarks, fmt.Sprintf(convoyWarning, j.name, 100*share))
 		}
 		switch {
 		case j.run.Mismatch() != nil:

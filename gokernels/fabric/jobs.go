@@ -39,7 +39,7 @@ func (b *builder) planJobs(world *traffic.World) error {
 		if err != nil {
 			return err
 		}
-		j := &placedJob{name: m.Name, values: v, connections: v.Int("queuePairs"), service: device.Service{Scheme: world.For(v).Scheme, Class: world.For(v).Priority}}
+		j := &placedJob{name: m.Name, values: v, connections: queuePairsOf(v), service: device.Service{Scheme: world.For(v).Scheme, Class: world.For(v).Priority}}
 		if j.graph, err = b.readJob(m.Name, v, int(v.FloatOr("ranks", float64(len(hosts))))); err != nil {
 			return err
 		}

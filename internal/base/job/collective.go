@@ -7,6 +7,9 @@ import (
 	"github.com/fncc-sim/fncc/internal/base/nccl"
 )
 
+// largeStep is about what a path holds. Smaller steps overlap without slowing each other.
+const largeStep = 256 << 10
+
 // membership is a rank's part in one family.
 type membership struct {
 	group
@@ -190,6 +193,9 @@ func (r *rank) takeStep(now units.Time, l *lane) {
 		reduction = r.ReduceRate.TimeFor(3 * units.Bytes(l.step(l.at-2).bytes))
 	}
 	l.reduces = s.reduces && s.receives > 0 && l.at < l.steps()
+	if l.algorithm == Ring && l.unended >= 2 && s.bytes >= largeStep {
+		r.Overlapped += units.Bytes(int64(s.sends) * s.bytes)
+	}
 	for i := range s.sends {
 		l.unended++
 		to := l.phases[0].member(l.rail.member((s.to + i) % l.n))

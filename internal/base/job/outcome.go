@@ -32,6 +32,8 @@ type RankOutcome struct {
 	Computing units.Time // in which at least one of its streams did
 	Messages  int64
 	Bytes     units.Bytes
+	// Overlapped are the bytes of large ring steps that it started while two earlier ones were on their way.
+	Overlapped units.Bytes
 	// Collectives are those of the groups whose first member it is.
 	Collectives, Timeline []Span
 	LeftOut               int64 // of those two
@@ -83,6 +85,15 @@ func (r *Run) Volume() (started, planned float64) {
 		started += float64(rank.Bytes)
 	}
 	return started, r.volume
+}
+
+// OverlappedShare returns the part of all bytes that is RankOutcome.Overlapped.
+func (r *Run) OverlappedShare() float64 {
+	var overlapped, all units.Bytes
+	for _, rank := range r.ranks {
+		overlapped, all = overlapped+rank.Overlapped, all+rank.Bytes
+	}
+	return float64(overlapped) / float64(max(1, all))
 }
 
 // SentNothing reports whether no message has left any rank.

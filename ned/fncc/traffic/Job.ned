@@ -41,7 +41,7 @@ module Job
         double reduceRate @unit(bps) = default(0bps); // The memory's rate, at which a step reads two vectors and writes one before it sends; 0 takes no time.
         double computeScale = default(1); // Multiplies every compute's time.
         string hashing = default("message"); // Hash each message anew, or keep one path for two ranks and a ring, as NCCL's connections do. One of "message", "connection". Default: SimAI.
-        int queuePairs = default(0); // Lasting connections from each rank to each other, which its messages take in turn; 0 starts each as a new flow.
+        int queuePairs = default(-1); // Lasting connections from each rank to each other, which its messages take in turn; 0 starts each as a new flow. -1 means: 1 for a model by name or shape, as real libraries send in order, and else 0.
         string system = default(""); // ASTRA-sim's system file: algorithms by dimension, chunks, delays and rates. Keys that are set go before it.
         string dimensions = default(""); // Logical dimensions in which a collective of all ranks runs in turn, such as "4,2", or ASTRA-sim's JSON file of them.
         string library = default("plain"); // Run collectives in plain steps, or as NCCL does. One of "plain", "nccl".
