@@ -82,6 +82,9 @@ func (n *Network) draws(node int32) int64 {
 	return 0
 }
 
+// Skips reports whether the run has fastForward on.
+func (n *Network) Skips() bool { return n.skipper != nil }
+
 // Checkpoint is for each time that NextCheckpoint has named, after all events up to it and before MeasuredFlowsEnded.
 // It calls wake for the nodes whose Wake it may have changed.
 func (n *Network) Checkpoint(now units.Time, wake func(node int, at units.Time)) {

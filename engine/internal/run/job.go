@@ -61,6 +61,7 @@ type Extra interface {
 type Progress struct {
 	wanted   atomic.Bool
 	permille atomic.Int64
+	skips    atomic.Bool // its pace then changes a hundredfold, and tells nothing of the time that is left
 	// Of the run's jobs.
 	operationsDone, operations atomic.Int64
 }
@@ -108,6 +109,7 @@ func (j *Job) Run(ctx context.Context, o Options) (*fabric.Results, error) {
 				done, total := j.Network.JobProgress()
 				progress.operationsDone.Store(done)
 				progress.operations.Store(total)
+				progress.skips.Store(j.Network.Skips())
 				progress.permille.Store(int64(1000 * max(j.Network.Progress(now), float64(now)/float64(cmp.Or(j.Limit, units.MaxTime)))))
 			}
 			return !stopped.Load() && w.samples.Err() == nil

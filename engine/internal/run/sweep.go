@@ -196,7 +196,9 @@ func (s *Sweep) progressLine(total int, elapsed time.Duration) string {
 	defer s.mutex.Unlock()
 	work := float64(s.done - s.skipped)
 	var done, operations int64
+	var skips bool
 	for progress := range s.running {
+		skips = skips || progress.skips.Load()
 		done, operations = done+progress.operationsDone.Load(), operations+progress.operations.Load()
 		work += float64(progress.permille.Load()) / 1000
 		progress.wanted.Store(true)
@@ -206,7 +208,7 @@ func (s *Sweep) progressLine(total int, elapsed time.Duration) string {
 	if operations > 0 {
 		line += fmt.Sprintf(", %d of %d operations", done, operations)
 	}
-	if part > 0 {
+	if part > 0 && !skips {
 		line += fmt.Sprintf(", about %v left", time.Duration(float64(elapsed)*(1-part)/part).Round(time.Second))
 	}
 	return line
