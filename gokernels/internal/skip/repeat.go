@@ -32,6 +32,7 @@ type instance struct {
 	overlap, overlapAt units.Time // for how long it has shared a cable, and when last
 	isUnfit            bool       // as a sample
 	lasts              bool       // it uses connections
+	hasMissed          bool       // it was held in vain. That counts once, however its members come.
 
 	// While it is repeated:
 	record      *record
@@ -203,7 +204,8 @@ func (s *Skipper) decideOnHeld() {
 		} else if r := s.records[in.Signature]; areHeld && r != nil && r.isSure && r.fits(in) && s.isFree(r) {
 			s.repeat(in, r)
 			return true
-		} else if r != nil {
+		} else if r != nil && !in.hasMissed {
+			in.hasMissed = true
 			if r.misses++; r.misses > 1 { // holding it in vain delays it
 				delete(s.Holds, in.Signature)
 			}
