@@ -64,6 +64,7 @@ plugin:
 	@$(MAKE) --no-print-directory -C inet-fncc $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell getconf _NPROCESSORS_ONLN)) \
 		MODE=$(MODE) OMNETPP_ROOT="$$($(FIND) omnetpp)" INET_ROOT="$$($(FIND) inet)"
 
+# The slowest packages come first, so that no core is idle at the end.
 test:
 ifeq ($(HAVE_OMNETPP),yes)
 	@$(MAKE) --no-print-directory plugin
@@ -72,10 +73,10 @@ else
 endif
 ifeq ($(HAVE_CC),)
 	@echo "*** No C compiler: the tests of the C library are skipped. ***"
-	CGO_ENABLED=0 $(GO) test -timeout 20m ./...
+	CGO_ENABLED=0 $(GO) test -timeout 20m ./tests ./engine ./...
 else
-	$(GO) test -timeout 20m ./...
-	$(GO) test -race -run 'Threads|Merger' ./engine/... ./gokernels/internal/device
+	$(GO) test -timeout 20m ./tests ./engine ./...
+	$(GO) test -race -run 'Threads|Merger' ./engine ./gokernels/internal/device
 	$(GO) test -race -run 'FastPath|WorkerPool' ./internal/backend/sched
 endif
 
