@@ -76,7 +76,7 @@ ifeq ($(HAVE_CC),)
 	CGO_ENABLED=0 $(GO) test -timeout 20m ./tests ./engine ./...
 else
 	$(GO) test -timeout 20m ./tests ./engine ./...
-	$(GO) test -race -run 'Threads|Merger' ./engine ./gokernels/internal/device
+	$(GO) test -race -run 'Threads|Merger' ./engine/... ./gokernels/internal/device
 	$(GO) test -race -run 'FastPath|WorkerPool' ./internal/backend/sched
 endif
 
