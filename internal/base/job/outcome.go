@@ -89,11 +89,12 @@ func (r *Run) Volume() (started, planned float64) {
 
 // OverlappedShare returns the part of all bytes that is RankOutcome.Overlapped.
 func (r *Run) OverlappedShare() float64 {
-	var overlapped, all units.Bytes
+	var overlapped units.Bytes
 	for _, rank := range r.ranks {
-		overlapped, all = overlapped+rank.Overlapped, all+rank.Bytes
+		overlapped += rank.Overlapped
 	}
-	return float64(overlapped) / float64(max(1, all))
+	started, _ := r.Volume()
+	return float64(overlapped) / max(1, started)
 }
 
 // SentNothing reports whether no message has left any rank.
