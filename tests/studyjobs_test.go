@@ -34,6 +34,10 @@ func (s *study) drawCluster() {
 	}
 	s.set("**.job.slowRanks", pick(s, "", "1:1.5"))
 	s.set("**.job.computeJitter", pick(s, 0, 0.2))
+	if s.traffic == "model" && s.IntN(2) == 0 { // a shape, which chooses connections by itself
+		s.set("**.job.hiddenSize", 64)
+		s.set("**.job.queuePairs", -1)
+	}
 }
 
 func (s *study) checkSteps(t *testing.T, r *studyRun) {
